@@ -1,0 +1,30 @@
+"""Every error that walras raises on purpose."""
+
+from collections.abc import Sequence
+
+
+class WalrasError(Exception):
+    """The base of all errors. The message names the cause and, where there is one, a remedy."""
+
+
+class DataError(WalrasError):
+    """A table or file cannot be read, written or used as it is."""
+
+
+class ScenarioError(WalrasError):
+    """A scenario has an unknown key or label, or a value that makes no sense."""
+
+
+class NoEquilibriumError(WalrasError):
+    """The solve ended without an equilibrium.
+
+    Attributes:
+        cause: A short name for the reason, such as ``"no-supplier"``. It is ``"iteration-limit"`` or
+            ``"not-converged"`` where the solver stopped without finding an economic one.
+        history: The largest residual at each iteration; empty if the cause was clear before solving.
+    """
+
+    def __init__(self, message: str, cause: str = "not-converged", history: Sequence[float] = ()) -> None:
+        super().__init__(message)
+        self.cause = cause
+        self.history = tuple(history)
