@@ -1,0 +1,37 @@
+"""What happens to prices, trade, wages and welfare if tariffs, sanctions, subsidies or productivity change."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from walras.errors import DataError, NoEquilibriumError, ScenarioError, WalrasError
+
+if TYPE_CHECKING:
+    from walras.sources import load
+    from walras.world import Economy, Result, Scenario, solve
+
+__version__ = "0.1.0"
+__all__ = [
+    "DataError",
+    "Economy",
+    "NoEquilibriumError",
+    "Result",
+    "Scenario",
+    "ScenarioError",
+    "WalrasError",
+    "load",
+    "solve",
+]
+
+# Names load on first use, so that `walras --help` does not wait for NumPy and pandas.
+_HOMES = {"load": "sources", "Economy": "world", "Result": "world", "Scenario": "world", "solve": "world"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'walras' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"walras.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

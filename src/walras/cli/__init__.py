@@ -1,0 +1,63 @@
+"""The `walras` command.
+
+Each command is a thin module that imports the library inside its function, so that `walras --help` loads neither
+NumPy nor pandas.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from walras.cli.check import check
+from walras.cli.console import tell
+from walras.cli.examples import examples
+from walras.cli.explain import explain
+from walras.cli.run import run
+from walras.errors import NoEquilibriumError, WalrasError
+
+__all__ = ["main"]
+
+BAD_INPUT = 2
+NO_EQUILIBRIUM = 3
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (run, examples, check, explain):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"walras {version('walras')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """What tariffs, trade costs and productivity do to prices, trade, wages and welfare.
+
+    Start with: walras run us-china
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line and exit: with 0 when done, 2 on bad input, 3 where no equilibrium was found."""
+    try:
+        app(arguments, prog_name="walras")
+    except NoEquilibriumError as error:
+        tell(str(error))
+        raise SystemExit(NO_EQUILIBRIUM) from None
+    except (WalrasError, OSError) as error:
+        tell(str(error))
+        raise SystemExit(BAD_INPUT) from None

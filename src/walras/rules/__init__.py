@@ -1,0 +1,1 @@
+"""The grammar that the scenarios of every model share: selectors, rates, rules, files and result columns."""

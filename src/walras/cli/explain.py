@@ -1,0 +1,22 @@
+"""`walras explain`"""
+
+from typing import Annotated
+
+import typer
+
+from walras.cli.console import show, tell
+
+
+def explain(
+    name: Annotated[
+        str | None, typer.Argument(help="A result table or column, or a scenario table or key. Omit it for a list.")
+    ] = None,
+) -> None:
+    """Say what a result column or a scenario key means."""
+    from walras.report.glossary import contents, explanation
+
+    if name is None:
+        show(contents())
+        tell("\n`walras explain NAME` explains any of these.")
+    else:
+        show(explanation(name))

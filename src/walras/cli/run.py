@@ -1,0 +1,42 @@
+"""`walras run`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from walras.cli.console import show, tell, warn
+
+
+def run(
+    scenario: Annotated[str, typer.Argument(help="A scenario file, or the name of a bundled example.")],
+    data: Annotated[
+        str | None,
+        typer.Option(help="A bundled name, a folder or a workbook. By default the scenario's data, or else g20."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write every result table and run.json to this folder.")
+    ] = None,
+    solver: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Use this solver in place of the scenario's.")
+    ] = None,
+    tolerance: Annotated[float | None, typer.Option(help="The largest relative residual to accept.")] = None,
+    max_iterations: Annotated[int | None, typer.Option(help="Give up after this many iterations.")] = None,
+) -> None:
+    """Solve a scenario and show who gains and who loses."""
+    from walras.report.terminal import result_summary
+    from walras.sources import DEFAULT_DATA, load, read_scenario
+    from walras.tables import check_folder
+    from walras.world import solve
+
+    plan = read_scenario(scenario)
+    if out is not None:
+        check_folder(out)
+    economy = load(data if data is not None else plan.data or DEFAULT_DATA)
+    warn(economy.warnings)
+    result = solve(economy, plan, solver=solver, tolerance=tolerance, max_iterations=max_iterations)
+    warn(result.warnings)
+    if out is not None:
+        result.save(out)
+    show(result_summary(result))
+    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")

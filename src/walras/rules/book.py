@@ -1,0 +1,167 @@
+"""The base of every model's scenario: settings and an ordered list of rules, from Python or a file."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from copy import copy
+from keyword import iskeyword
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+
+from pydantic import Field
+
+from walras.errors import ScenarioError
+from walras.rules.entries import Entry, parse_entry
+from walras.rules.rule import Axes, Rule
+from walras.rules.schema import KeyReference, Schema, normal_keys, unknown_key
+from walras.rules.selectors import check_groups
+from walras.rules.values import Selector
+from walras.tables import read_toml
+
+
+class Settings(Schema):
+    """The keys of a scenario file that are not rules."""
+
+    name: str = Field("", description="A title for reports. The file's name if left out.")
+    description: str = Field("", description="A sentence or two on what the scenario asks.")
+    groups: dict[str, Selector] = Field({}, description="Named lists of labels, to use in selectors.")
+
+    def located(self, folder: Path) -> Self:
+        """Return the settings with their paths resolved against the scenario file's folder."""
+        return self
+
+
+S = TypeVar("S", bound=Settings)
+
+
+class RuleBook(Generic[S]):
+    """An immutable scenario. A subclass gets one method for each of its kinds of rule."""
+
+    _kinds: ClassVar[dict[str, type[Rule]]]
+    _schema: type[S]
+
+    def __init_subclass__(cls, schema: type[S], kinds: tuple[type[Rule], ...]) -> None:
+        cls._schema, cls._kinds = schema, {kind.kind: kind for kind in kinds}
+        for kind in kinds:
+            setattr(cls, kind.kind, _method(kind))
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, kind: str) -> Callable[..., Self]: ...
+
+    def __init__(self, name: str = "", **settings: Any) -> None:
+        self._settings = self._schema.parse({"name": name, **settings}, "scenario")
+        self._entries: tuple[Entry, ...] = ()
+        self._source = ""
+
+    @classmethod
+    def read(cls, path: str | Path) -> Self:
+        """Read a scenario file. Paths inside it are relative to the file."""
+        path = Path(path)
+        book = cls._parse(read_toml(path), path.name, path.absolute().parent)
+        return book if book.name else book._with(name=path.stem)
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        """Build a scenario from a dictionary in the shape of the file. No file is read: `table` takes no path."""
+        return cls._parse(values, "", None)
+
+    @classmethod
+    def reference(cls) -> dict[str, KeyReference]:
+        """Return what each table of the file does and what its keys mean."""
+        inner = {key: field.annotation for key, field in cls._schema.fields().items()}
+        tables = {key: kind for key, kind in inner.items() if isinstance(kind, type) and issubclass(kind, Schema)}
+        return {key: kind.reference() for key, kind in {"scenario": cls._schema, **tables, **cls._kinds}.items()}
+
+    @property
+    def name(self) -> str:
+        """The scenario's title."""
+        return self._settings.name
+
+    @property
+    def description(self) -> str:
+        """What the scenario asks, in words."""
+        return self._settings.description
+
+    def groups(self, groups: Mapping[str, Any] | None = None, /, **named: Any) -> Self:
+        """Return the scenario with more named lists of labels, as in `groups(allies=["USA", "JPN"])`."""
+        return self._with(groups={**self._settings.groups, **(groups or {}), **named})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the scenario in the shape of its file, with the rows of any tables written out as rules."""
+        values = self._settings.as_dict()
+        for entry in self._entries:
+            values.setdefault(entry.rules[0].kind, []).extend(rule.as_dict() for rule in entry.rules)
+        return values
+
+    def describe(self) -> list[str]:
+        """Return one line for each rule."""
+        return [entry.describe() for entry in self._entries]
+
+    def __repr__(self) -> str:
+        return "\n  ".join([f"{type(self).__name__}({self.name!r})", *self.describe()])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self.to_dict() == other.to_dict()
+
+    def _apply(self, axes: Axes, shocks: Any) -> None:
+        """Apply every rule, in order, to a model's shocks."""
+        if groups := self._settings.groups:
+            axes = {name: axis.with_groups(groups) for name, axis in axes.items()}
+            try:
+                check_groups(groups, list(axes.values()))
+            except ScenarioError as error:
+                raise ScenarioError(self._place(str(error))) from None
+        for entry in self._entries:
+            entry.apply(axes, shocks)
+
+    def _place(self, table: str) -> str:
+        return f"{self._source}, {table}" if self._source else table
+
+    def _with(self, **settings: Any) -> Self:
+        book = copy(self)
+        book._settings = self._schema.parse(self._settings.as_dict() | settings, self._source or "scenario")
+        return book
+
+    def _add(self, kind: type[Rule], values: Any, folder: Path | None) -> Self:
+        number = 1 + sum(type(entry.rules[0]) is kind for entry in self._entries)
+        book = copy(self)
+        book._entries += (parse_entry(kind, values, self._place(f"[[{kind.kind}]] {number}"), folder),)
+        return book
+
+    @classmethod
+    def _parse(cls, values: Any, source: str, folder: Path | None) -> Self:
+        where = source or "scenario"
+        if not isinstance(values, Mapping):
+            raise ScenarioError(f"{where}: expected a table of keys and values.")
+        values, known = normal_keys(values, where), [*cls._schema.fields(), *cls._kinds]
+        if unknown := [key for key in values if key not in known]:
+            raise ScenarioError(f"{where}: {unknown_key(unknown[0], known)}")
+        book = cls.__new__(cls)
+        settings = cls._schema.parse({key: value for key, value in values.items() if key not in cls._kinds}, where)
+        book._settings = settings if folder is None else settings.located(folder)
+        book._entries, book._source = (), source
+        for key, tables in values.items():
+            if key in cls._kinds:
+                for table in tables if isinstance(tables, list | tuple) else [tables]:
+                    book = book._add(cls._kinds[key], table, folder)
+        return book
+
+
+def _method(kind: type[Rule]) -> Callable[..., Any]:
+    """Return the method that adds a rule of one kind, with the rule's keys in its signature and help."""
+
+    def add(self: RuleBook[Any], **values: Any) -> RuleBook[Any]:
+        return self._add(kind, {key: value for key, value in values.items() if value is not None}, Path())
+
+    reference = kind.reference()
+    keys = {key + "_" * iskeyword(key): text for key, text in reference.keys.items()}
+    keys["table"] = "A file or DataFrame with these keys as columns, and a rule in each row."
+    add.__name__ = add.__qualname__ = kind.kind
+    add.__doc__ = "\n".join(
+        [f"{reference.summary} Returns a new scenario.\n\nArgs:", *(f"    {key}: {text}" for key, text in keys.items())]
+    )
+    parameters = [inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None) for key in keys]
+    add.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY), *parameters]
+    )
+    return add

@@ -1,0 +1,142 @@
+"""The entries of a scenario: single rules, and tables that hold a rule in each row."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic.fields import FieldInfo
+
+from walras.errors import DataError, ScenarioError
+from walras.rules.rule import Axes, Cells, Rule
+from walras.rules.schema import normal_keys
+from walras.rules.values import percent_text
+from walras.tables import Column, Table, read_table
+
+
+@dataclass(frozen=True)
+class Entry:
+    """The rules that one `[[table]]` of a file stands for, with the place of each for messages."""
+
+    rules: tuple[Rule, ...]
+    places: tuple[str, ...]
+    table: str = ""
+
+    def apply(self, axes: Axes, shocks: Any) -> None:
+        """Apply the rules in order."""
+        for run in self._runs:
+            cells = run.cells(axes)
+            if cells is None:
+                for row in run.rows:
+                    _apply(self.rules[row], None, axes, shocks, self.places[row])
+            else:
+                _apply(run.merged, cells, axes, shocks, self.table)
+
+    def describe(self) -> str:
+        """Return the entry in one line."""
+        first = self.rules[0]
+        if self.table:
+            return f"{first.kind}: {len(self.rules):,} rows of {self.table}"
+        words = [f"{key.replace('_', ' ')} {_words(value)}".strip() for key, value in first.as_dict().items()]
+        return f"{first.kind}: {'; '.join(words) or 'everywhere'}"
+
+    @cached_property
+    def _runs(self) -> list["_Run"]:
+        alike = groupby(range(len(self.rules)), key=lambda row: _form(self.rules[row]))
+        return [_Run(self.rules, list(rows)) for _, rows in alike]
+
+
+def _words(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(value)
+    return "" if value is True else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _apply(rule: Rule, cells: Cells | None, axes: Axes, shocks: Any, where: str) -> None:
+    try:
+        rule.apply(rule.cells(axes) if cells is None else cells, shocks)
+    except ScenarioError as error:
+        raise ScenarioError(f"{where}: {error}") from None
+
+
+def _form(rule: Rule) -> list[Any]:
+    """Return all that rules must share to be applied as one: everything but their numbers and single labels."""
+    return [
+        float if isinstance(value, float) else len(value) if value and key in rule.selectors else value
+        for key, value in vars(rule).items()
+    ]
+
+
+class _Run:
+    """Consecutive rules of one form. If each names a different single cell, they are applied in one stroke."""
+
+    def __init__(self, rules: Sequence[Rule], rows: list[int]) -> None:
+        self.rows, self.merged = rows, rules[rows[0]]
+        self.keys = []
+        if len(rows) > 1 and all(len(getattr(self.merged, key) or ()) == 1 for key in self.merged.selectors):
+            columns = {key: [getattr(rules[row], key) for row in rows] for key in vars(self.merged)}
+            numbers = {key: np.array(values) for key, values in columns.items() if isinstance(values[0], float)}
+            self.merged = self.merged.model_copy(update=numbers)
+            for key, axis in self.merged.selectors.items():
+                labels, codes = np.unique([selector[0] for selector in columns[key]], return_inverse=True)
+                self.keys.append((axis, labels.tolist(), codes))
+
+    def cells(self, axes: Axes) -> Cells | None:
+        """Return the cell of each row, or None if the rows must be taken one by one."""
+        if not self.keys:
+            return None
+        try:
+            cells = tuple(np.array([axes[axis].one(x) for x in labels])[codes] for axis, labels, codes in self.keys)
+        except ScenarioError:
+            return None
+        flat = np.sort(np.ravel_multi_index(cells, [len(axes[axis]) for axis, _, _ in self.keys]))
+        return cells if self.merged.is_plain(cells) and (flat[1:] != flat[:-1]).all() else None
+
+
+def parse_entry(kind: type[Rule], values: Any, where: str, folder: Path | None) -> Entry:
+    """Return the entry for one table of a file. A `table` path is relative to `folder`; None forbids paths."""
+    if not isinstance(values, Mapping) or "table" not in (values := normal_keys(values, where)):
+        return Entry((kind.parse(values, where),), (where,))
+    source = values.pop("table")
+    if not isinstance(source, pd.DataFrame):
+        if folder is None or not isinstance(source, str | Path):
+            raise ScenarioError(f"{where}: `table` cannot be read here. It must name a file beside a scenario file.")
+        source = beside(folder, source)
+    try:
+        table = read_table(source, [_column(key, field) for key, field in kind.fields().items()])
+    except DataError as error:
+        raise ScenarioError(f"{where}: {error}") from None
+    if both := [key for key in values if key in table.frame]:
+        raise ScenarioError(f'{where}: "{both[0]}" is given both here and as a column of {table.name}.')
+    if table.frame.empty:
+        raise ScenarioError(f"{where}: {table.name} has no rows, so the rule matches nothing.")
+    places = tuple(table.where(row) for row in range(len(table.frame)))
+    rules = tuple(kind.parse(values | row, place) for row, place in zip(_rows(table, kind), places, strict=True))
+    return Entry(rules, places, table.name)
+
+
+def beside(folder: Path, name: str | Path) -> Path:
+    """Return the path that a scenario file in `folder` means by a name, which may have been typed on Windows."""
+    path = folder / Path(name).expanduser()
+    return path if path.exists() else folder / Path(str(name).replace("\\", "/")).expanduser()
+
+
+def _column(key: str, field: FieldInfo) -> Column:
+    return Column(key, "rate" if "float" in str(field.annotation) else "label", required=False)
+
+
+def _rows(table: Table, kind: type[Rule]) -> Iterator[dict[str, Any]]:
+    """Yield the filled cells of each row. Percentages get their sign back, since bare rates are limited."""
+    columns: dict[str, list[Any]] = {}
+    for key in map(str, table.frame):
+        cells = table.frame[key].tolist()
+        if _column(key, kind.fields()[key]).kind == "rate":
+            spell: list[Callable[[float], Any]] = [percent_text if sign else float for sign in table.percent(key)]
+            cells = ["" if cell != cell else write(cell) for cell, write in zip(cells, spell, strict=True)]
+        columns[key] = cells
+    for row in zip(*columns.values(), strict=True):
+        yield {key: cell for key, cell in zip(columns, row, strict=True) if cell != ""}

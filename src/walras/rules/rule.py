@@ -1,0 +1,89 @@
+"""The base of all rules: what a rule selects, and how set, add and scale change a value."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from walras.errors import ScenarioError
+from walras.rules.schema import Schema
+from walras.rules.selectors import Axis
+from walras.rules.values import Selector
+from walras.solvers import Array
+
+Axes = Mapping[str, Axis]
+Cells = tuple[Array, ...]
+"""Index arrays, one for each of a rule's selectors, that broadcast against each other."""
+
+
+def selector(what: str) -> Any:
+    """Return the field of an optional selector."""
+    return Field(None, description=f"{what}: a label, a group or a list. All if left out.")
+
+
+class Rule(Schema):
+    """One entry of a scenario, such as a `[[tariff]]`."""
+
+    kind: ClassVar[str]
+    """The name of its table in a file, and of its method in Python."""
+    selectors: ClassVar[dict[str, str]]
+    """The axis of each selector key, in the order of the array that the rule changes."""
+    one_of: ClassVar[tuple[str, ...]] = ()
+    """Keys of which exactly one must be given."""
+
+    @model_validator(mode="after")
+    def _has_one_value(self) -> Self:
+        if self.one_of and sum(getattr(self, key) is not None for key in self.one_of) != 1:
+            raise ValueError(f"give exactly one of {', '.join(self.one_of)}")
+        return self
+
+    def cells(self, axes: Axes) -> Cells:
+        """Return every combination of what the selectors pick."""
+        return np.ix_(*(self._pick(key, axes) for key in self.selectors))
+
+    def is_plain(self, cells: Cells) -> bool:
+        """Return whether rules like this one, each naming one cell, touch exactly those cells."""
+        return True
+
+    def apply(self, cells: Cells, shocks: Any) -> None:
+        """Change the model's shocks at the cells. From a table, the values are arrays with an entry for each cell."""
+        raise NotImplementedError
+
+    def changed(self, old: Array) -> Array:
+        """Return values after this rule's `set`, `add` or `scale`."""
+        if (new := getattr(self, "set", None)) is not None:
+            return np.broadcast_to(new, old.shape)
+        if (addition := getattr(self, "add", None)) is not None:
+            return old + addition
+        return old * getattr(self, "scale")  # noqa: B009
+
+    def _pick(self, key: str, axes: Axes) -> Array:
+        picked = axes[self.selectors[key]].select(getattr(self, key))
+        if not picked.size:
+            raise ScenarioError(f"the rule matches nothing: its {key.rstrip('_')} list leaves everything out.")
+        return picked
+
+
+class RouteRule(Rule):
+    """A rule on trade between different regions. Its cells are [sector, importer, exporter]."""
+
+    selectors = {"sector": "sector", "importer": "region", "exporter": "region"}
+
+    importer: Selector | None = selector("Buying regions")
+    exporter: Selector | None = selector("Selling regions")
+    sector: Selector | None = selector("Sectors")
+    both_ways: bool = Field(False, description="Also apply with importer and exporter swapped.")
+
+    def cells(self, axes: Axes) -> Cells:
+        pairs = np.zeros((len(axes["region"]),) * 2, dtype=bool)
+        pairs[np.ix_(self._pick("importer", axes), self._pick("exporter", axes))] = True
+        if self.both_ways:
+            pairs |= pairs.T
+        np.fill_diagonal(pairs, False)
+        if not pairs.any():
+            raise ScenarioError("the rule matches nothing: importer and exporter are the same, and home sales are exempt.")
+        return (self._pick("sector", axes)[:, None], *np.nonzero(pairs))
+
+    def is_plain(self, cells: Cells) -> bool:
+        return not self.both_ways and bool((cells[1] != cells[2]).all())

@@ -1,0 +1,95 @@
+"""Turning labels, groups and lists of them into positions."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from walras.errors import ScenarioError
+from walras.solvers import Array
+from walras.tables import Labels, did_you_mean, fold
+
+Groups = Mapping[str, Sequence[str]]
+
+
+class Axis:
+    """The labels of one dimension, such as the regions, with the groups and full names that stand for them."""
+
+    def __init__(
+        self,
+        noun: str,
+        labels: Sequence[str],
+        groups: Groups | None = None,
+        names: Mapping[str, str] | None = None,
+    ) -> None:
+        self.noun, self.labels = noun, tuple(labels)
+        self.groups, self.names = dict(groups or {}), dict(names or {})
+        self.positions = {label: position for position, label in enumerate(self.labels)}
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def with_groups(self, groups: Groups) -> "Axis":
+        """Return this axis with more groups, which hide its own of the same name."""
+        return Axis(self.noun, self.labels, {**self.groups, **groups}, self.names) if groups else self
+
+    def select(self, selector: Sequence[str] | None, within: tuple[str, ...] = ()) -> Array:
+        """Return the positions that a selector picks, in order. None picks all; `!X` leaves X out."""
+        if selector is None:
+            return np.arange(len(self))
+        kept: set[int] = set()
+        dropped: set[int] = set()
+        for item in selector:
+            if item.startswith("!") and item not in self.positions:
+                dropped.update(self._members(item[1:].strip(), within))
+            else:
+                kept.update(self._members(item, within))
+        if all(item.startswith("!") and item not in self.positions for item in selector):
+            kept.update(range(len(self)))
+        return np.array(sorted(kept - dropped), dtype=np.intp)
+
+    def one(self, text: str) -> int:
+        """Return the position of a single label."""
+        members = self._members(text, ())
+        if len(members) != 1:
+            raise ScenarioError(f'"{text}" is a group; name one {self.noun}.')
+        return members[0]
+
+    def _members(self, text: str, within: tuple[str, ...]) -> list[int]:
+        if text in self.positions:
+            return [self.positions[text]]
+        group = text if text in self.groups else next((g for g in self.groups if fold(g) == fold(text)), None)
+        if group is not None:
+            if group in within:
+                raise ScenarioError(f'the group "{group}" contains itself.')
+            return self.select(self.groups[group], (*within, group)).tolist()
+        named = [label for label, name in self.names.items() if fold(name) == fold(text)]
+        position = Labels(self.labels, countries=self.noun == "region" and not named).find(text)
+        if position is not None:
+            return [position]
+        if len(named) == 1:
+            return [self.positions[named[0]]]
+        known = [*self.labels, *self.groups]
+        hint = did_you_mean(text, known) or did_you_mean(text, list(self.names.values())) or _listing(known)
+        place = f' (in the group "{within[-1]}")' if within else ""
+        raise ScenarioError(f'no {self.noun} or group "{text}"{place}.{hint}')
+
+
+def _listing(known: Sequence[str], most: int = 12) -> str:
+    return f" Choose from {', '.join(known[:most])}{', ...' if len(known) > most else '.'}"
+
+
+def check_groups(groups: Groups, axes: Sequence[Axis]) -> None:
+    """Refuse a group that hides a label, or whose members do not all lie on one axis. `axes` hold the groups."""
+    for name, members in groups.items():
+        if clash := next((axis for axis in axes if name in axis.positions), None):
+            raise ScenarioError(f'[groups]: "{name}" is already the label of a {clash.noun}. Choose another name.')
+        failures = []
+        for axis in axes:
+            try:
+                axis.select(members, (name,))
+                break
+            except ScenarioError as error:
+                known = sum(member.lstrip("!") in axis.positions for member in members)
+                failures.append((known, "Did you mean" in str(error), str(error)))
+        else:
+            raise ScenarioError(f"[groups]: {max(failures, key=lambda failure: failure[:2])[2]}")

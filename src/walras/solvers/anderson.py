@@ -1,0 +1,72 @@
+"""Anderson acceleration of a fixed-point iteration."""
+
+import numpy as np
+
+from walras.solvers.progress import Array, Progress, StalledError, Step
+
+RIDGE = 1e-12
+"""Added to the diagonal of the least-squares problem, relative to that diagonal, to keep it solvable."""
+SETBACK = 30.0
+"""An extrapolation whose residual is this many times the best so far is abandoned."""
+
+
+class _Memory:
+    """The latest changes in the moves and in the images of an iteration, in ring buffers."""
+
+    def __init__(self, depth: int, size: int) -> None:
+        self.move_changes = np.empty((depth, size))
+        self.image_changes = np.empty((depth, size))
+        self.gram = np.empty((depth, depth))
+        self.overlaps = np.zeros(depth)
+        self.count = 0
+        self.last: tuple[Array, Array] | None = None
+
+    def extrapolate(self, move: Array, image: Array) -> Array:
+        """Return the combination of the remembered images whose combined move is smallest."""
+        last, self.last = self.last, (move, image)
+        if last is None:
+            return image
+        depth = len(self.gram)
+        slot, used = self.count % depth, min(self.count + 1, depth)
+        self.count += 1
+        change = np.subtract(move, last[0], out=self.move_changes[slot])
+        np.subtract(image, last[1], out=self.image_changes[slot])
+        # The new row of the Gram matrix is the difference of two overlaps, which saves one product with the memory.
+        overlaps = self.move_changes[:used] @ move
+        self.gram[slot, :used] = self.gram[:used, slot] = overlaps - self.overlaps[:used]
+        self.gram[slot, slot] = (change @ change) * (1 + RIDGE)
+        self.overlaps[:used] = overlaps
+        try:
+            weights = np.linalg.solve(self.gram[:used, :used], overlaps)
+        except np.linalg.LinAlgError:
+            self.count = 0
+            return image
+        return image - weights @ self.image_changes[:used]
+
+
+def anderson(step: Step, x: Array, progress: Progress, *, depth: int = 20, patience: int = 60) -> Array:
+    """Return a fixed point of `step`.
+
+    After a setback the iteration forgets its memory and goes on from its best point with a shorter step.
+    It stalls once `patience` iterations have not halved the residual.
+    """
+    memory, damping = _Memory(depth, x.size), 1.0
+    best, best_move, best_residual = x, np.zeros_like(x), np.inf
+    milestone, waited = np.inf, 0
+    while waited < patience:
+        image = step(x)
+        move = image - x
+        residual = progress.record("anderson", x, move)
+        if residual <= progress.tolerance:
+            return x
+        milestone, waited = (residual, 0) if residual < milestone / 2 else (milestone, waited + 1)
+        if residual < best_residual:
+            best, best_move, best_residual = x, move, residual
+        elif best_residual == np.inf:
+            break
+        elif residual > SETBACK * best_residual and (residual == np.inf or memory.count > 1):
+            memory, damping = _Memory(depth, x.size), max(damping / 2, 0.1)
+            x = best + damping * best_move
+            continue
+        x = memory.extrapolate(move, image if damping == 1 else x + damping * move)
+    raise StalledError(best)

@@ -1,0 +1,54 @@
+"""What all solvers share: the measure of convergence, the record of a run, and the ways to fail."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Step = Callable[[Array], Array]
+"""A map whose fixed point is wanted. Its variables should be of order 1; it returns NaN outside its domain."""
+
+
+class StalledError(Exception):
+    """A solver stopped making progress. Another may do better from `best`, its closest point."""
+
+    def __init__(self, best: Array) -> None:
+        super().__init__("the solver stalled")
+        self.best = best
+
+
+class IterationLimitError(Exception):
+    """The caller's limit on iterations is used up. `last` is the point that was reached."""
+
+    def __init__(self, last: Array) -> None:
+        super().__init__("the iteration limit was reached")
+        self.last = last
+
+
+def relative_gaps(x: Array, move: Array) -> Array:
+    """Return each variable's distance from its fixed point: absolute up to a size of 1, relative above."""
+    return np.abs(move) / np.maximum(np.abs(x), 1.0)
+
+
+@dataclass
+class Progress:
+    """The stopping rule and the history of one solve, which may run several solvers in turn."""
+
+    tolerance: float = 1e-10
+    max_iterations: int | None = None
+    solvers: list[str] = field(default_factory=list)
+    residuals: list[float] = field(default_factory=list)
+
+    def record(self, solver: str, x: Array, move: Array) -> float:
+        """Note one iteration and return its largest relative gap, which is infinite outside the domain."""
+        residual = float(relative_gaps(x, move).max())
+        if residual != residual:
+            residual = np.inf
+        self.solvers.append(solver)
+        self.residuals.append(residual)
+        if residual > self.tolerance and self.max_iterations and len(self.residuals) >= self.max_iterations:
+            raise IterationLimitError(x)
+        return residual

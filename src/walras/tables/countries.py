@@ -1,0 +1,75 @@
+"""Country names and ISO codes.
+
+The names and codes are country_converter's. Its patterns are not used: they match parts of a text, and so take
+"Rest of China" for China.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cache
+
+# Other names in common use, and the forms that statistical offices print.
+_OTHER_NAMES = {
+    "ARE": "UAE",
+    "BOL": "Bolivia (Plurinational State of)",
+    "BRN": "Brunei",
+    "CHN": "China, mainland; Mainland China; PRC; PR China",
+    "CIV": "Ivory Coast",
+    "COD": "Congo, Dem. Rep.; Congo-Kinshasa; DRC",
+    "COG": "Congo; Congo-Brazzaville",
+    "CPV": "Cape Verde",
+    "EGY": "Egypt, Arab Rep.",
+    "FSM": "Micronesia",
+    "GBR": "Great Britain; Britain",
+    "HKG": "Hong Kong, China; Hong Kong SAR, China",
+    "IRN": "Iran, Islamic Rep.",
+    "KGZ": "Kyrgyzstan; Kyrgyz Republic",
+    "KOR": "Korea",
+    "LAO": "Lao PDR",
+    "MAC": "Macao; Macau; Macao, China; Macao SAR, China",
+    "MKD": "Macedonia",
+    "MMR": "Burma",
+    "NLD": "Holland",
+    "PRK": "Korea, Dem. People's Rep.; DPRK",
+    "PSE": "West Bank and Gaza",
+    "SWZ": "Swaziland",
+    "TLS": "East Timor",
+    "TUR": "Turkey",
+    "TWN": "Chinese Taipei; Taiwan, China; Taiwan, Province of China",
+    "VEN": "Venezuela, RB",
+    "VNM": "Viet Nam",
+}
+_ABBREVIATIONS = {"rep": "republic", "dem": "democratic", "st": "saint"}
+_SMALL_WORDS = {"the", "of", "and"}
+
+
+def country_codes(names: Iterable[str]) -> dict[str, str | None]:
+    """The ISO3 code for each name, ISO2 or ISO3 code; None for anything that is not exactly one country."""
+    return {name: country_code(name) for name in names}
+
+
+def country_code(name: str) -> str | None:
+    """The ISO3 code for one name or code."""
+    return _known().get(_words(name))
+
+
+def _words(name: str) -> tuple[str, ...]:
+    """A name's words without accents, punctuation or order, so that "Korea, Rep." is "Republic of Korea"."""
+    plain = re.sub("[\u0300-\u036f.'’]", "", unicodedata.normalize("NFKD", name).casefold())
+    words = [_ABBREVIATIONS.get(word, word) for word in re.split(r"[\s,()&_-]+", plain) if word]
+    # On its own, AND is Andorra.
+    return tuple(sorted(word for word in words if word not in _SMALL_WORDS or len(words) == 1))
+
+
+@cache
+def _known() -> dict[tuple[str, ...], str | None]:
+    import country_converter
+
+    known: dict[tuple[str, ...], str | None] = {}
+    for country in country_converter.CountryConverter().data.itertuples():
+        names = [country.ISO3, *re.findall("[A-Z]{2}", country.ISO2), country.name_short, country.name_official]
+        for name in names + _OTHER_NAMES.get(country.ISO3, country.ISO3).split(";"):
+            words = _words(name)
+            known[words] = country.ISO3 if known.get(words, country.ISO3) == country.ISO3 else None
+    return known

@@ -1,0 +1,184 @@
+"""Telling what a file is by its content, and finding tables in folders, workbooks and archives."""
+
+import gzip
+import io
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache, partial
+from pathlib import Path, PurePosixPath
+
+from walras.errors import DataError
+from walras.tables import limits
+from walras.tables.delimited import text_grid
+from walras.tables.grid import Grid
+from walras.tables.labels import fold_name, nearest
+from walras.tables.text import decode, read_bytes
+from walras.tables.typed import parquet_grid
+from walras.tables.workbooks import workbook_sheets
+
+_SUFFIXES = {
+    ".csv",
+    ".tsv",
+    ".tab",
+    ".txt",
+    ".parquet",
+    ".pq",
+    ".xlsx",
+    ".xlsm",
+    ".xlsb",
+    ".xls",
+    ".ods",
+    ".gz",
+    ".zip",
+}
+_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_NEAR_MISS = 0.8
+_CHUNK_BYTES = 1 << 20
+
+Readers = dict[str, Callable[[], Grid]]
+
+
+class _Grids(Mapping[str, Grid]):
+    """Grids that are read when first asked for."""
+
+    def __init__(self, readers: Readers) -> None:
+        self._readers = {key: cache(reader) for key, reader in readers.items()}
+
+    def __getitem__(self, key: str) -> Grid:
+        return self._readers[key]()
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._readers
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._readers)
+
+    def __len__(self) -> int:
+        return len(self._readers)
+
+
+def read_grids(path: str | Path, *, name: str | None = None) -> Mapping[str, Grid]:
+    """Every table in a file, each read when first asked for.
+
+    The keys are a workbook's sheet names, a zip's member names, or the name of a file that is one table.
+    `name` is what messages call the file.
+    """
+    return _Grids(_readers(read_bytes(path), name or Path(path).name, 0))
+
+
+def find_tables(path: str | Path, names: Sequence[str]) -> dict[str, Path | Grid]:
+    """The file or sheet for each of `names` that a folder, workbook or zip holds, to pass to `read_table`."""
+    path = Path(path)
+    if not path.is_dir():
+        grids = read_grids(path)
+        return {name: grids[key] for name, key in _match(grids, names, path.name).items()}
+    try:
+        files = sorted(file.name for file in path.iterdir() if not _is_hidden(file.name))
+    except OSError as error:
+        raise DataError(f"Cannot read {path}: {error.strerror}.") from None
+    if not files:
+        raise DataError(f"The folder {path} is empty. Put the tables in it, such as {names[0]}.csv.")
+    tables = [file for file in files if _is_table(file) and not (path / file).is_dir()]
+    return {name: path / file for name, file in _match(tables, names, str(path)).items()}
+
+
+def _match(entries: Iterable[str], names: Sequence[str], place: str) -> dict[str, str]:
+    wanted = {fold_name(name): name for name in names}
+    found: dict[str, str] = {}
+    unknown = []
+    for entry in entries:
+        name = wanted.get(_stem(entry))
+        if name is None:
+            unknown.append(entry)
+        elif found.setdefault(name, entry) != entry:
+            raise DataError(f'{place} has two tables for {name}: "{found[name]}" and "{entry}". Keep one.')
+    absent = {key: name for key, name in wanted.items() if name not in found}
+    for entry in unknown:
+        if near := nearest(_stem(entry), absent, _NEAR_MISS):
+            raise DataError(
+                f'{place}: "{entry}" is not a known table. Did you mean "{absent[near]}"? Rename or move it.'
+            )
+    return {name: found[name] for name in names if name in found}
+
+
+def _stem(entry: str) -> str:
+    path = PurePosixPath(entry)
+    while _is_table(path.name):
+        path = path.with_suffix("")
+    return fold_name(path.name)
+
+
+def _is_table(file: str) -> bool:
+    return PurePosixPath(file).suffix.lower() in _SUFFIXES
+
+
+def _is_hidden(file: str) -> bool:
+    """Whether a file is a by-product of the system or of an open spreadsheet."""
+    return PurePosixPath(file).name.startswith((".", "~$")) or file.startswith("__MACOSX/")
+
+
+def _readers(content: bytes, name: str, depth: int) -> Readers:
+    if depth > limits.MAX_NESTING:
+        raise DataError(f"{name} lies in more than {limits.MAX_NESTING} archives, one inside another. Unpack it first.")
+    if content.startswith(b"\x1f\x8b"):
+        return _readers(_gunzip(content, name), name, depth + 1)
+    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _zip_readers(content, name, depth)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        return workbook_sheets(content, name)
+    if content.startswith(b"PAR1"):
+        return {name: partial(parquet_grid, content, name)}
+    text = decode(content, name)
+    if not text or text.isspace():
+        raise DataError(f"{name} is empty. Save or download it again.")
+    return {name: partial(text_grid, text, name)}
+
+
+def _zip_readers(content: bytes, name: str, depth: int) -> Readers:
+    with _unpacking(name):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    limits.check_bytes(sum(member.file_size for member in archive.infolist()), name)
+    if _WORKBOOK_MEMBERS.intersection(archive.namelist()):
+        return workbook_sheets(content, name)
+    members = [member for member in archive.namelist() if _is_table(member) and not _is_hidden(member)]
+    if not members:
+        raise DataError(f"The archive {name} holds no CSV, Parquet or spreadsheet file.")
+
+    def inside(member: str) -> Readers:
+        with _unpacking(name):
+            unpacked = archive.read(member)
+        return _readers(unpacked, f"{member} in {name}", depth + 1)
+
+    def only_grid(member: str) -> Grid:
+        return next(iter(inside(member).values()))()
+
+    readers: Readers = {}
+    for member in members:
+        if member.lower().endswith((".csv", ".tsv", ".tab", ".txt")):
+            readers[member] = partial(only_grid, member)
+        else:
+            parts = inside(member)
+            readers |= {member if len(parts) == 1 else f"{member}/{key}": reader for key, reader in parts.items()}
+    return readers
+
+
+def _gunzip(content: bytes, name: str) -> bytes:
+    # The size that a gzip file states cannot be trusted, so count while unpacking.
+    unpacked = io.BytesIO()
+    with _unpacking(name), gzip.open(io.BytesIO(content)) as stream:
+        while chunk := stream.read(_CHUNK_BYTES):
+            limits.check_bytes(unpacked.tell() + len(chunk), name)
+            unpacked.write(chunk)
+    return unpacked.getvalue()
+
+
+@contextmanager
+def _unpacking(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError):
+        raise DataError(f"{name} is cut off or damaged. Download or save it again.") from None
+    except RuntimeError:
+        raise DataError(f"{name} has a password or an unusual compression. Unpack it first.") from None

@@ -1,0 +1,102 @@
+"""From DataFrames to CSV and xlsx in which labels stay text."""
+
+import io
+import re
+import zipfile
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from walras.errors import DataError
+
+_SHEET_ROWS = 1_048_576
+_SHEET_COLUMNS = 16_384
+_SHEET_NAME_LENGTH = 31
+_PROPERTY = "Written by walras"
+# A fixed date makes equal tables give equal files, and shows when a spreadsheet has saved the file since.
+_DATE = datetime(2000, 1, 1, tzinfo=UTC)
+# A label that already begins with the guard gets another, so that taking one off is always right.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def csv_text(frame: pd.DataFrame, index: bool = True) -> str:
+    """CSV at full precision, with NaN as an empty cell and an apostrophe before labels that look like formulas."""
+    flat = _flatten(frame) if index else frame
+    guarded = pd.DataFrame({number: _guarded(values) for number, (_, values) in enumerate(flat.items())})
+    return guarded.to_csv(index=False, header=[_guard(str(title)) for title in flat.columns], lineterminator="\n")
+
+
+def unguard(label: str) -> str:
+    """A label without the marks that keep it text in a spreadsheet: ``'=x`` is ``=x``, and ``="01"`` is ``01``."""
+    if label.startswith("'") and _FORMULA.match(label):
+        return label[1:].strip()
+    quoted = re.fullmatch(r'="([^"]+)"', label)
+    return quoted[1] if quoted else label
+
+
+def workbook_bytes(frames: Mapping[str, pd.DataFrame]) -> bytes:
+    """An xlsx file with a sheet for each frame. The format keeps 16 significant digits."""
+    import xlsxwriter
+
+    tables = {name: _flatten(frame) for name, frame in frames.items()}
+    for name, table in tables.items():
+        if len(table) >= _SHEET_ROWS or table.shape[1] > _SHEET_COLUMNS:
+            raise DataError(
+                f"The table {name} has {len(table):,} rows and {table.shape[1]:,} columns, more than a sheet holds. "
+                "Write CSV files instead."
+            )
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as book:
+        book.set_properties({"created": _DATE})
+        book.set_custom_property(_PROPERTY, True)
+        bold = book.add_format({"bold": True})
+        for name, table in tables.items():
+            title = re.sub(r"[\[\]:*?/\\']", "_", name)[:_SHEET_NAME_LENGTH]
+            if title.lower() in map(str.lower, book.sheetnames):
+                raise DataError(f'Two tables would share the sheet name "{title}". Rename one.')
+            _write_sheet(book.add_worksheet(title), table, bold)
+    return content.getvalue()
+
+
+def is_our_workbook(path: str | Path) -> bool:
+    """Whether `workbook_bytes` made this file, and nobody has saved it since."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            custom, core = archive.read("docProps/custom.xml"), archive.read("docProps/core.xml")
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return False
+    return _PROPERTY.encode() in custom and f"{_DATE:%Y-%m-%dT%H:%M:%SZ}</dcterms:modified>".encode() in core
+
+
+def _flatten(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its index as columns, unless the index only counts rows."""
+    counts_rows = frame.index.names == [None] and (frame.index.dtype.kind in "iu" or frame.empty)
+    return frame.reset_index(drop=counts_rows, allow_duplicates=True)
+
+
+def _guard(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def _guarded(values: "pd.Series[Any]") -> Any:
+    if values.dtype.kind in "biuf" or all(_guard(label) is label for label in values.unique()):
+        return values.array
+    return np.array([_guard(value) for value in values], dtype=object)
+
+
+def _write_sheet(sheet: Any, table: pd.DataFrame, bold: Any) -> None:
+    sheet.freeze_panes(1, 0)
+    for column, (title, values) in enumerate(table.items()):
+        sheet.set_column(column, column, max(12, len(str(title)) + 2))
+        sheet.write_string(0, column, str(title), bold)
+        for row, value in zip(np.flatnonzero(values.notna()).tolist(), values.dropna().tolist(), strict=True):
+            if isinstance(value, bool):
+                sheet.write_boolean(row + 1, column, value)
+            elif isinstance(value, int | float):
+                sheet.write_number(row + 1, column, value)
+            else:
+                sheet.write_string(row + 1, column, str(value))

@@ -1,0 +1,121 @@
+"""From xlsx, xls, xlsb and ods sheets to grids."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+
+from walras.errors import DataError
+from walras.tables import limits
+from walras.tables.grid import Grid
+from walras.tables.typed import typed_cells
+
+_BUILT_IN_PERCENT_FORMATS = {"9", "10"}
+_CELL = rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"'
+
+
+def workbook_sheets(content: bytes, name: str) -> dict[str, Callable[[], Grid]]:
+    """For each worksheet, a function that reads it."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    with _as_data_error(name):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    return {sheet: partial(_sheet_grid, book, content, sheet, f'{name}, sheet "{sheet}"') for sheet in sheets}
+
+
+@contextmanager
+def _as_data_error(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (DataError, KeyboardInterrupt, SystemExit):
+        raise
+    # A damaged file can make the Rust reader panic, and a panic is no Exception.
+    except BaseException as error:
+        raise DataError(
+            f"{name} cannot be read as a workbook: it is cut off, damaged or has a password. Save it again as xlsx."
+        ) from error
+
+
+def _sheet_grid(book: Any, content: bytes, sheet_name: str, name: str) -> Grid:
+    with _as_data_error(name):
+        xml, percent_styles = _xlsx_parts(content, sheet_name)
+        _check_extent(xml, name)
+        sheet = book.get_sheet_by_name(sheet_name)
+        shape = (sheet.end[0] + 1, sheet.end[1] + 1) if sheet.end else (0, 0)
+        limits.check_cells(*shape, name)
+        rows = sheet.to_python(skip_empty_area=False) if sheet.end else []
+    values = [value for row in rows for value in row]
+    for row, column, error in _errors(xml):
+        if row < shape[0] and column < shape[1]:
+            values[row * shape[1] + column] = error
+    percent = np.zeros(shape, dtype=bool)
+    if percent_styles:
+        for letters, digits in re.findall(_CELL + rb'[^>]*? s="(?:%s)"' % b"|".join(percent_styles), xml):
+            row, column = _position(letters, digits)
+            percent[row : row + 1, column : column + 1] = True
+    text, stored = typed_cells(values)
+    stored = stored.reshape(shape)
+    merged = [(top, bottom, left) for (top, left), (bottom, right) in sheet.merged_cell_ranges or () if left == right]
+    return Grid(name, shape, text, stored, percent & stored, range(1, shape[0] + 1), merged=merged)
+
+
+def _xlsx_parts(content: bytes, sheet_name: str) -> tuple[bytes, list[bytes]]:
+    """An xlsx sheet's XML and the styles that show a percentage; nothing for other formats.
+
+    Calamine gives neither formats nor errors: it reads an error as a blank, which would pass for zero.
+    """
+    if not content.startswith(b"PK"):
+        return b"", []
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            return b"", []
+
+        def find(member: str, path: str) -> list[ElementTree.Element]:
+            return ElementTree.fromstring(archive.read(member)).findall(path) if member in archive.namelist() else []
+
+        sheet = next(sheet for sheet in find("xl/workbook.xml", ".//{*}sheet") if sheet.get("name") == sheet_name)
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        target = find("xl/_rels/workbook.xml.rels", f"*[@Id='{link}']")[0].attrib["Target"]
+        formats = _BUILT_IN_PERCENT_FORMATS | {
+            custom.attrib["numFmtId"]
+            for custom in find("xl/styles.xml", "{*}numFmts/*")
+            if "%" in re.sub(r'"[^"]*"|\\.', "", custom.attrib["formatCode"])
+        }
+        styles = enumerate(find("xl/styles.xml", "{*}cellXfs/*"))
+        percent_styles = [b"%d" % number for number, style in styles if style.get("numFmtId") in formats]
+        return archive.read(target[1:] if target.startswith("/") else f"xl/{target}"), percent_styles
+
+
+def _check_extent(xml: bytes, name: str) -> None:
+    """Refuse a sheet with a stray cell far away, for which calamine would allocate the whole rectangle."""
+    corner = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', xml[:4096])
+    if corner and np.prod(np.add(_position(corner[1], corner[2]), 1)) <= limits.MAX_CELLS:
+        return
+    # The stated extent may be missing, or count cells that have only a format.
+    if cells := re.findall(_CELL + rb"[^>]*(?<!/)>", xml):
+        rows, columns = np.max([_position(*cell) for cell in cells], axis=0) + 1
+        limits.check_cells(int(rows), int(columns), name)
+
+
+def _errors(xml: bytes) -> Iterator[tuple[int, int, str]]:
+    """The row, column and text of each error value, and of each formula that was saved without its result."""
+    if b't="e"' in xml:
+        for letters, digits, error in re.findall(_CELL + rb'[^>]*? t="e".*?v>(#[^<]*)<', xml, re.S):
+            yield *_position(letters, digits), error.decode()
+    if b"</f>" in xml:
+        for letters, digits in re.findall(_CELL + rb'(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>', xml):
+            yield *_position(letters, digits), "#NOT CALCULATED!"
+
+
+def _position(letters: bytes, digits: bytes) -> tuple[int, int]:
+    column = 0
+    for letter in letters:
+        column = column * 26 + letter - ord("A") + 1
+    return int(digits) - 1, column - 1

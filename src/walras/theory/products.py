@@ -1,0 +1,22 @@
+"""Stacks of matrix-vector products, arranged so that BLAS does the work."""
+
+import numpy as np
+
+from walras.solvers import Array
+
+
+def times(matrices: Array, vectors: Array) -> Array:
+    """Return `matrices[..., i, j] · vectors[..., j]`, summed over j.
+
+    The vectors may have one more axis in front, of draws. Each matrix then meets all the draws in one matrix-matrix
+    product, so it is read from memory once.
+    """
+    if vectors.dtype.kind == "c" and matrices.dtype.kind != "c":
+        return times(matrices, vectors.real.copy()) + 1j * times(matrices, vectors.imag.copy())
+    if vectors.ndim < matrices.ndim:
+        return (matrices @ vectors[..., None])[..., 0]
+    stack = np.broadcast_shapes(matrices.shape[:-2], vectors.shape[1:-1])
+    result = np.empty((len(vectors), *stack, matrices.shape[-2]), np.result_type(matrices, vectors))
+    draws_inside = (*range(1, result.ndim - 1), 0, -1)
+    np.matmul(np.ascontiguousarray(vectors).transpose(draws_inside), matrices.mT, out=result.transpose(draws_inside))
+    return result

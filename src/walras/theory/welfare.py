@@ -1,0 +1,42 @@
+"""Money measures of a change in prices and budgets. Goods run along the last axis but one, buyers along the last."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from walras.solvers import Array
+from walras.theory.les import Les
+
+
+class Hicksian(NamedTuple):
+    """Exact measures. Both variations are positive for a gain."""
+
+    equivalent_variation: Array
+    """At the old prices."""
+    compensating_variation: Array
+    """At the new prices."""
+
+
+def cost_of_living(tastes: Les, old_prices: Array, old_budget: Array, prices: Array) -> Array:
+    """Return the budget that buys the old utility at the new prices."""
+    return tastes.expenditure(prices, tastes.log_utility(old_prices, old_budget))
+
+
+def hicksian(tastes: Les, old_prices: Array, old_budget: Array, prices: Array, budget: Array) -> Hicksian:
+    """Return the equivalent and compensating variations."""
+    return Hicksian(
+        cost_of_living(tastes, prices, budget, old_prices) - old_budget,
+        budget - cost_of_living(tastes, old_prices, old_budget, prices),
+    )
+
+
+def consumer_surplus(tastes: Les, old_prices: Array, budget: Array, prices: Array) -> Array:
+    """Return, for each good, the area under its demand curve that its own price change gains or loses.
+
+    The budget and the other prices stay as they were, and the other goods stay in or out of the basket.
+    """
+    constant, over_price = tastes.demand_curves(old_prices, budget)
+    chokes = constant.real < 0
+    choke = -over_price / np.where(chokes, constant, -1)
+    old, new = (np.where(chokes & (price.real > choke.real), choke, price) for price in (old_prices, prices))
+    return constant * (old - new) + over_price * np.log(np.where(over_price == 0, 1, old / np.where(new == 0, 1, new)))

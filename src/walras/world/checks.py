@@ -1,0 +1,70 @@
+"""The equilibrium conditions, checked on the result's own columns and apart from the solver's residual."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from walras.solvers import Array
+from walras.world.accounts import ratio
+from walras.world.outcomes import Outcomes
+
+
+class Gaps(NamedTuple):
+    """One condition's relative gaps, and the axes that they run over."""
+
+    axes: tuple[str, ...]
+    values: Array
+
+
+def _relative(gap: Array, *sizes: Array) -> Array:
+    return ratio(gap, np.maximum.reduce(np.abs(np.broadcast_arrays(*sizes))), gap)
+
+
+def equilibrium_gaps(outcomes: Outcomes) -> dict[str, Gaps]:
+    """Return every condition's gaps. Trade is summed afresh from the bilateral flows, which the solver never forms."""
+    point, regions, sectors, factors = outcomes.point, outcomes.regions, outcomes.sectors, outcomes.factors
+    base, shocks, nominal = point.base, point.model.shocks, point.nominal
+    flows, each_region = point.bilateral, np.ones(len(base.deficit))
+    shipped, received = nominal((each_region @ flows).sum(0)), nominal((flows @ each_region).sum(0))
+    duties = nominal(np.einsum("usni,usni->sn", flows, np.broadcast_to(shocks.tariff, flows.shape)))
+    price = np.nan_to_num(1 + sectors.producer_price_pct / 100)
+    supply, demand = price * sectors.output, sectors.final_spending + sectors.intermediate_spending
+    old_sales, old_spending = nominal(base.accounts.sales), nominal(base.market_size)
+
+    cost = np.nan_to_num(1 + sectors.unit_cost_pct / 100) * sectors.output / (1 + base.tax_rate)
+    at_work = point.model.supply.endowment * (1 - factors.unemployment_pct / 100)
+    factor_value = np.nan_to_num(1 + factors.price_pct / 100) * at_work
+    income = factor_value.sum(0) + (duties + sectors.net_tax + sectors.rent).sum(0)
+    deficit, spending = (received - shipped).sum(0), sectors.final_spending.sum(0)
+    size = np.maximum(spending, supply.sum(0))
+    excess = (demand - duties - supply).sum() + (factors.income - factor_value).sum()
+
+    by_sector, by_region = ("sector", "region"), ("region",)
+    return {
+        "goods supply": Gaps(by_sector, _relative(supply - shipped, supply, old_sales)),
+        "goods demand": Gaps(by_sector, _relative(demand - received - duties, demand, old_spending)),
+        "factor markets": Gaps(("factor", "region"), ratio(factors.employment - at_work, base.endowment + at_work)),
+        "zero profit": Gaps(by_sector, _relative(supply - cost - sectors.net_tax - sectors.rent, supply, old_sales)),
+        "budgets": Gaps(by_region, (spending - income - deficit) / size),
+        "trade balances": Gaps(by_region, (deficit - nominal(point.flows.deficit)) / size),
+        "world trade balance": Gaps((), regions.trade_balance.sum() / size.sum()),
+        "Walras' law": Gaps((), excess / size.sum()),
+        "capacity bounds": Gaps(by_sector, _capacity_gaps(outcomes)),
+        "factor bounds": Gaps(("factor", "region"), _factor_gaps(outcomes)),
+    }
+
+
+def _capacity_gaps(outcomes: Outcomes) -> Array:
+    """0 <= rent ⊥ output <= limit."""
+    sectors, limit = outcomes.sectors, outcomes.point.model.shocks.capacity
+    if not limit.ndim:
+        return sectors.rent
+    room = limit - ratio(sectors.output, sectors.baseline_output)
+    return np.minimum(ratio(sectors.rent, sectors.sales), room)
+
+
+def _factor_gaps(outcomes: Outcomes) -> Array:
+    """0 <= unemployment ⊥ real price >= floor, where the floor is zero but for labour."""
+    model, factors = outcomes.point.model, outcomes.factors
+    above_floor = 1 + factors.real_price_pct / 100 - model.shocks.wage_floor * model.supply.is_labour
+    return np.where(model.base.endowment > 0, np.minimum(factors.unemployment_pct / 100, above_floor), 0)

@@ -1,0 +1,200 @@
+"""A world economy, checked and balanced."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from walras.errors import DataError, NoEquilibriumError
+from walras.rules.rule import Axes
+from walras.rules.selectors import Axis
+from walras.world.accounts import USES, Accounts, Repair, Traits
+from walras.world.balancing import balance
+from walras.world.calibration import Calibration, calibrate
+from walras.world.consistency import accounting_gaps, check_accounts, gap_share, implied_repairs
+from walras.world.invented import invent
+from walras.world.options import Options
+from walras.world.reading import Source, read_economy
+from walras.world.writing import economy_tables
+
+NOTABLE_MOVE = 0.01
+"""Balancing that moves more than this share of world output earns a warning."""
+
+
+class Economy:
+    """The baseline of the world model: who makes, buys and sells what. It never changes.
+
+    Build one from DataFrames in the form of the economy tables, or with `walras.load` or `Economy.random`.
+
+    Attributes:
+        name: A short title.
+        origin: Where the figures come from.
+        repairs: What was changed to make the data usable, each with its size.
+        warnings: What a user of this economy should know.
+        gaps: The gaps in the accounts as they were given, the largest first.
+        gap_share: The sum of their sizes, as a share of world output.
+        moved: How far balancing moved sectors' sales, summed, as a share of world output.
+    """
+
+    def __init__(
+        self,
+        *,
+        trade: pd.DataFrame,
+        inputs: pd.DataFrame,
+        value_added: pd.DataFrame,
+        final_demand: pd.DataFrame,
+        sectors: pd.DataFrame,
+        regions: pd.DataFrame | None = None,
+        taxes: pd.DataFrame | None = None,
+        groups: pd.DataFrame | None = None,
+        name: str = "",
+    ) -> None:
+        required = {"trade": trade, "inputs": inputs, "value_added": value_added, "final_demand": final_demand}
+        optional = {"regions": regions, "taxes": taxes, "groups": groups}
+        given = {key: table for key, table in optional.items() if table is not None}
+        accounts, traits, warnings = read_economy({**required, "sectors": sectors, **given})
+        self._build(accounts, traits, name, "", (), warnings)
+
+    @classmethod
+    def from_tables(
+        cls, tables: Mapping[str, Source], *, name: str = "", origin: str = "", repairs: Iterable[Repair] = ()
+    ) -> Self:
+        """Build an economy from its tables by name, each a DataFrame or a file."""
+        accounts, traits, warnings = read_economy(tables)
+        return cls._from_accounts(accounts, traits, name, origin, repairs, warnings)
+
+    @classmethod
+    def random(cls, regions: int = 10, sectors: int = 5, seed: int = 0) -> Self:
+        """Return an invented economy of any size, with two uses, two factors, three agents, tariffs and taxes."""
+        origin = f"Invented at random from seed {seed}."
+        return cls._from_accounts(*invent(regions, sectors, seed), f"random {regions} x {sectors}", origin)
+
+    @classmethod
+    def _from_accounts(
+        cls,
+        accounts: Accounts,
+        traits: Traits,
+        name: str = "",
+        origin: str = "",
+        repairs: Iterable[Repair] = (),
+        warnings: Iterable[str] = (),
+    ) -> Self:
+        economy = cls.__new__(cls)
+        economy._build(accounts, traits, name, origin, repairs, warnings)
+        return economy
+
+    def _build(
+        self, given: Accounts, traits: Traits, name: str, origin: str, repairs: Iterable[Repair], notes: Iterable[str]
+    ) -> None:
+        self.name, self.origin = name, origin
+        self.gaps = accounting_gaps(given)
+        warnings = [*notes, *check_accounts(given, self.gaps)]
+        self.gap_share = gap_share(given, self.gaps)
+        try:
+            base = balance(calibrate(given, traits))
+        except NoEquilibriumError as error:
+            raise DataError(f"The data cannot be balanced. {error}") from None
+        if (negative := np.argwhere(base.accounts.trade < 0)).size:
+            _, sector, region, _ = negative[0]
+            raise DataError(f"Negative purchases of {given.sectors[sector]} in {given.regions[region]} outweigh the rest.")
+        self._baselines = {(False, 0.0): base}
+        self._accounts, self._traits = base.accounts, traits
+
+        moves = np.abs(base.accounts.sales - given.sales)
+        self.moved = float(moves.sum() / given.sales.sum())
+        self.repairs = (*repairs, *implied_repairs(given))
+        if count := int(np.count_nonzero(moves > 1e-9 * given.sales.mean())):
+            self.repairs += (Repair(f"Balancing moved {self.moved * 100:.2g}% of world output", float(moves.sum()), count),)
+        if self.moved > NOTABLE_MOVE:
+            warnings.append(
+                f"The accounts miss by {self.gap_share:.1%} of world output. Balancing moved sales by {self.moved:.1%}."
+            )
+        self.warnings = tuple(dict.fromkeys(warnings))
+
+    @property
+    def regions(self) -> tuple[str, ...]:
+        """The regions' labels."""
+        return self._accounts.regions
+
+    @property
+    def sectors(self) -> tuple[str, ...]:
+        """The sectors' labels."""
+        return self._accounts.sectors
+
+    @property
+    def factors(self) -> tuple[str, ...]:
+        """The factors' labels."""
+        return self._accounts.factors
+
+    @property
+    def agents(self) -> tuple[str, ...]:
+        """Those of household, government and investment that the data have."""
+        return self._accounts.agents
+
+    @property
+    def names(self) -> dict[str, str]:
+        """The full name of each region and sector that has one, by label."""
+        return self._traits.sector_names | self._traits.region_names
+
+    @property
+    def groups(self) -> dict[str, tuple[str, ...]]:
+        """The members of each group of regions or of sectors."""
+        return self._traits.region_groups | self._traits.sector_groups
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the labels, baseline values and parameters, to single precision so that machines agree on it."""
+        digest = hashlib.sha256()
+        for part in (self._accounts, self._traits):
+            for value in (getattr(part, name) for name in part.__dataclass_fields__):
+                is_array = isinstance(value, np.ndarray)
+                digest.update((value.astype("<f4") + 0).tobytes() if is_array else repr(value).encode())
+        return digest.hexdigest()[:16]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the balanced economy as tables by name. `Economy(**tables)` builds it again."""
+        return economy_tables(self._accounts, self._traits)
+
+    def summary(self) -> pd.DataFrame:
+        """Return each region's baseline totals, in the data's money."""
+        accounts = self._accounts
+        totals = {
+            "gdp": accounts.gdp,
+            "output": accounts.sales.sum(0),
+            "exports": accounts.exports,
+            "imports": accounts.imports,
+            "trade_balance": accounts.exports - accounts.imports,
+            "tariff_revenue": accounts.tariff_revenue,
+        }
+        return pd.DataFrame(totals, index=pd.Index(self.regions, name="region"))
+
+    def __repr__(self) -> str:
+        return f"Economy({self.name!r}: {len(self.regions)} regions, {len(self.sectors)} sectors)"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        return f"<p>{escape(repr(self))}</p>{self.summary().to_html(float_format='{:,.0f}'.format, max_rows=30)}"
+
+    @cached_property
+    def _axes(self) -> Axes:
+        traits = self._traits
+        return {
+            "region": Axis("region", self.regions, traits.region_groups, traits.region_names),
+            "sector": Axis("sector", self.sectors, traits.sector_groups, traits.sector_names),
+            "factor": Axis("factor", self.factors),
+            "agent": Axis("agent", self.agents),
+            "use": Axis("use", USES),
+        }
+
+    def _baseline(self, options: Options) -> Calibration:
+        """Return the baseline that a model's options ask for. The last few are kept."""
+        key = (options.remove_deficits, float(options.zero_flow_share))
+        if (base := self._baselines.get(key)) is None:
+            plain = self._baselines[False, 0.0]
+            base = balance(plain, remove_deficits=key[0], zero_flow_share=key[1])
+            self._baselines = dict(list(self._baselines.items())[-2:]) | {(False, 0.0): plain, key: base}
+        return base

@@ -1,0 +1,56 @@
+"""The `[model]` table of a scenario."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from walras.rules.schema import Schema
+from walras.rules.values import NonNegative, Number, Rate, Word
+
+SolverName = Literal["auto", "newton", "tatonnement", "gauss-seidel"]
+
+
+def _numeraire(value: Any) -> Any:
+    if isinstance(value, dict) and set(value) in ({"region"}, {"region", "sector"}):
+        return ":".join(str(value[key]) for key in sorted(value))
+    return ":".join(map(str, value)) if isinstance(value, list | tuple) else value
+
+
+def _unaccented(value: Any) -> Any:
+    return value.replace("â", "a") if isinstance(value, str) else value
+
+
+class Options(Schema):
+    """The form of the model and how it is solved. The defaults together are the Caliendo-Parro model."""
+
+    demand: Annotated[Literal["cobb-douglas", "les"], Word] = Field(
+        "cobb-douglas", description='Household demand: "cobb-douglas", or "les" for the linear expenditure system.'
+    )
+    frisch: Annotated[Number, Field(lt=0)] | None = Field(
+        None, description="The Frisch parameter of the LES. It overrides the data; -2 if neither gives one."
+    )
+    production_elasticity: NonNegative = Field(
+        1, description="Substitution between value added and inputs. 1 by default; 0 is fixed proportions."
+    )
+    factor_elasticity: NonNegative = Field(1, description="Substitution among factors. 1 by default.")
+    input_elasticity: NonNegative = Field(1, description="Substitution among intermediate inputs. 1 by default.")
+    closure: Annotated[Literal["fixed", "balanced", "savings"], Word] = Field(
+        "fixed", description='What sets trade deficits: "fixed", "balanced" or "savings".'
+    )
+    remove_deficits: bool = Field(False, description="First solve the baseline itself with balanced trade.")
+    zero_flow_share: Annotated[Rate, Field(ge=0, le=0.01)] = Field(
+        0, description="A baseline share, such as 1e-5, for each zero flow from a producer, so that trade can start."
+    )
+    numeraire: Annotated[str, BeforeValidator(_numeraire)] = Field(
+        "world",
+        description='The price held at 1: "world" factor income, a wage as in "USA", or a producer price as in "USA:C".',
+    )
+    solver: Annotated[SolverName, Word, BeforeValidator(_unaccented)] = Field(
+        "auto", description='"auto", "newton", "tatonnement" or "gauss-seidel". All reach the same answer.'
+    )
+    tolerance: Annotated[Number, Field(ge=1e-14, le=1e-3)] = Field(
+        1e-10, description="The largest relative residual that counts as solved. 1e-10 by default."
+    )
+    max_iterations: int | None = Field(
+        None, ge=1, strict=True, description="Give up after this many iterations in all. No limit by default."
+    )

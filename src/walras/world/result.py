@@ -1,0 +1,144 @@
+"""The answer to a scenario: labelled tables, and the record of how they were found."""
+
+import json
+import platform
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import walras
+from walras.solvers import Array, Progress
+from walras.tables import csv_text, write_folder
+from walras.world.checks import Gaps
+from walras.world.economy import Economy
+from walras.world.outcomes import TABLES, Outcomes
+from walras.world.outcomes.base import Table
+from walras.world.scenario import Scenario
+
+COLUMNS = tuple(column for table in TABLES for column in table.columns())
+"""Every column of every result table, with its unit and meaning."""
+HEADLINE = ["welfare_pct", "real_wage_pct", "consumer_price_pct", "real_gdp_pct", "terms_of_trade_pct"]
+
+
+class Result:
+    """An equilibrium that has passed its checks. Tables are built when first used.
+
+    Attributes:
+        economy: The economy that was solved.
+        scenario: The scenario, with the options that were in force.
+        checks: The largest relative gap in each equilibrium condition, found apart from the solver.
+        warnings: What a reader of this result should know, beyond the economy's own warnings.
+    """
+
+    def __init__(
+        self,
+        economy: Economy,
+        scenario: Scenario,
+        outcomes: Outcomes,
+        progress: Progress,
+        gaps: dict[str, Gaps],
+        warnings: tuple[str, ...],
+    ) -> None:
+        self.economy, self.scenario, self.warnings = economy, scenario, warnings
+        self.checks = {name: float(np.abs(gap.values).max()) for name, gap in gaps.items()}
+        self._outcomes, self._progress, self._gaps = outcomes, progress, gaps
+
+    @property
+    def solver(self) -> str:
+        """The methods that ran, in order."""
+        return ", ".join(dict.fromkeys(self._progress.solvers))
+
+    @property
+    def iterations(self) -> int:
+        """How many iterations they took in all."""
+        return len(self._progress.residuals)
+
+    @property
+    def residual(self) -> float:
+        """The solver's largest relative residual at the answer."""
+        return self._progress.residuals[-1]
+
+    @cached_property
+    def regions(self) -> pd.DataFrame:
+        """Welfare, wages, prices, income and trade, by region."""
+        return self._frame(self._outcomes.regions)
+
+    @cached_property
+    def sectors(self) -> pd.DataFrame:
+        """Output, prices, spending and rents, by region and sector."""
+        return self._frame(self._outcomes.sectors)
+
+    @cached_property
+    def factors(self) -> pd.DataFrame:
+        """Prices and employment, by region and factor."""
+        return self._frame(self._outcomes.factors)
+
+    @cached_property
+    def trade(self) -> pd.DataFrame:
+        """Every flow that is not zero, by exporter, importer, sector and use."""
+        table = self._outcomes.trade
+        return self._frame(table, (table.baseline != 0) | (table.value != 0))
+
+    def _frame(self, table: Table, kept: Array | None = None) -> pd.DataFrame:
+        axes = self.economy._axes
+        levels = [axes[key if key in axes else "region"].labels for key in table.keys]
+        shape = tuple(len(labels) for labels in reversed(levels))
+        codes = np.nonzero(np.ones(shape[::-1], dtype=bool) if kept is None else kept.T)
+        index = pd.MultiIndex(levels, codes, names=table.keys, verify_integrity=False)  # type: ignore[arg-type]
+        cells = np.ravel_multi_index(codes[::-1], shape)
+        names = [column.name for column in table.columns()]
+        with np.errstate(all="ignore"):
+            # Adding zero turns -0.0 into 0.0.
+            values = np.array([np.broadcast_to(getattr(table, name), shape).take(cells) for name in names]) + 0.0
+        return pd.DataFrame(values.T, index if len(levels) > 1 else index.get_level_values(0), names, copy=False)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the four tables by name."""
+        return {table.name: getattr(self, table.name) for table in TABLES}
+
+    def record(self) -> dict[str, Any]:
+        """Return what `run.json` holds: all that is needed to trace and repeat the run."""
+        economy, options = self.economy, self.scenario.options
+        versions = {"walras": walras.__version__, "numpy": np.__version__, "pandas": pd.__version__}
+        return {
+            "versions": versions | {"python": platform.python_version()},
+            "data": {
+                "name": economy.name,
+                "origin": economy.origin,
+                "fingerprint": economy.fingerprint,
+                "gap_share": economy.gap_share,
+                "moved": economy.moved,
+            },
+            "scenario": self.scenario.to_dict(),
+            "model": options.model_dump(mode="json"),
+            "numeraire": options.numeraire,
+            "repairs": [vars(repair) for repair in economy.repairs],
+            "warnings": [*economy.warnings, *self.warnings],
+            "solver": {"name": options.solver, "methods": self.solver, "iterations": self.iterations},
+            "residuals": {"final": self.residual, "history": [r if r < np.inf else None for r in self._progress.residuals]},
+            "checks": self.checks,
+        }
+
+    def files(self) -> dict[str, str]:
+        """Return the text of each file that `save` writes, by name."""
+        tables = {f"{name}.csv": csv_text(table) for name, table in self.tables().items()}
+        return tables | {"run.json": json.dumps(self.record(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"}
+
+    def save(self, folder: str | Path) -> None:
+        """Write the tables as CSV and the record as `run.json`, whole or not at all."""
+        write_folder(Path(folder), self.files())
+
+    def _title(self) -> str:
+        name = self.scenario.name or "Scenario"
+        return f"{name} on {self.economy.name or 'an economy'}: solved in {self.iterations} iterations"
+
+    def __repr__(self) -> str:
+        return f"{self._title()}\n{self.regions[HEADLINE].to_string(float_format='{:.3f}'.format, max_rows=30)}"
+
+    def _repr_html_(self) -> str:
+        table = self.regions[HEADLINE].to_html(float_format="{:.3f}".format, max_rows=30, na_rep="")
+        return f"<p>{escape(self._title())}</p>{table}"

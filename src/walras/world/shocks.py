@@ -1,0 +1,99 @@
+"""A scenario as arrays: what the rules write and the equations read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+
+from walras.rules.rule import Axes
+from walras.solvers import Array
+from walras.world.calibration import Calibration
+
+Path = Callable[[Array, Array, float], Array]
+
+
+def _linear(start: Array, end: Array, way: float) -> Array:
+    return start + way * (end - start)
+
+
+def _geometric(start: Array, end: Array, way: float) -> Array:
+    return start * (end / start) ** way
+
+
+def _of_rates(start: Array, end: Array, way: float) -> Array:
+    return _geometric(1 + start, 1 + end, way) - 1
+
+
+def _ceiling(start: Array, end: Array, way: float) -> Array:
+    return np.where(end < 1, 1 + way * (np.minimum(end, 1) - 1), end)
+
+
+def _floor(start: Array, end: Array, way: float) -> Array:
+    return np.where(end > 1, 1 + way * (end - 1), end)
+
+
+def _at_once(start: Array, end: Array, way: float) -> Array:
+    return end
+
+
+def _shock(axes: str, neutral: float | None, path: Path) -> Any:
+    """Declare a shock: its axes, its value when nothing happens (None: the baseline's), and its path from there."""
+    metadata = {"axes": axes.split(), "path": path}
+    return field(metadata=metadata) if neutral is None else field(default=np.float64(neutral), metadata=metadata)
+
+
+@dataclass(eq=False)
+class Shocks:
+    """Everything that a scenario can change.
+
+    A shock that no rule has touched is a scalar, or the baseline's own array, so the equations can skip it.
+    """
+
+    base: Calibration
+    axes: Axes
+    tariff: Array = _shock("use sector region region", None, _of_rates)
+    deficit: Array = _shock("region", None, _linear)
+    trade_elasticity: Array = _shock("sector", None, _at_once)
+    trade_cost: Array = _shock("use sector region region", 1, _geometric)
+    preference: Array = _shock("sector region region", 1, _geometric)
+    access: Array = _shock("sector region region", 1, _linear)
+    """0 on a banned route."""
+    productivity: Array = _shock("sector region", 1, _geometric)
+    subsidy_rate: Array = _shock("sector region", 0, _linear)
+    subsidy_per_unit: Array = _shock("sector region", 0, _linear)
+    capacity: Array = _shock("sector region", np.inf, _ceiling)
+    endowment: Array = _shock("factor region", 1, _geometric)
+    wage_floor: Array = _shock("region", 0, _floor)
+    demand: Array = _shock("agent sector region", 1, _linear)
+    transfer: Array = _shock("region", 0, _linear)
+
+    @classmethod
+    def none(cls, base: Calibration, axes: Axes) -> "Shocks":
+        """Return the shocks under which the baseline is the equilibrium."""
+        return cls(base, axes, base.accounts.tariff, base.deficit, base.traits.trade_elasticity)
+
+    def has(self, name: str) -> bool:
+        """Return whether a shock has been touched."""
+        return getattr(self, name) is not getattr(Shocks.none(self.base, self.axes), name)
+
+    def edit(self, name: str, by_use: bool = False) -> Array:
+        """Return a shock as a full array that may be written to. A use axis has length 1 until `by_use` needs 2."""
+        value = getattr(self, name)
+        uses = 2 if by_use else value.shape[0] if value.ndim else 1
+        shape = tuple(uses if axis == "use" else len(self.axes[axis]) for axis in _FIELDS[name]["axes"])
+        if value.shape != shape or not self.has(name):
+            value = np.broadcast_to(value, shape).copy()
+            setattr(self, name, value)
+        return value
+
+    def part_way(self, way: float) -> "Shocks":
+        """Return the shocks at a point on a continuous path from the baseline, at 0, to these, at 1."""
+        if way == 1:
+            return self
+        start = Shocks.none(self.base, self.axes)
+        moved = {name: how["path"] for name, how in _FIELDS.items() if self.has(name)}
+        return replace(self, **{n: path(getattr(start, n), getattr(self, n), way) for n, path in moved.items()})
+
+
+_FIELDS = {shock.name: shock.metadata for shock in fields(Shocks) if shock.metadata}

@@ -1,0 +1,82 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from walras.sources import example_files
+
+
+def rename(folder, old, new):
+    for file in folder.iterdir():
+        file.write_text(file.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", example_files())
+def test_every_example_runs_without_warnings_and_fits_the_screen(walras, name):
+    outcome = walras("run", name)
+    assert outcome.status == 0
+    assert "Warning" not in outcome.err
+    assert "Winners" in outcome.out
+    assert len(outcome.out.splitlines()) <= 36
+
+
+def test_the_summary_agrees_with_the_tables(walras):
+    outcome = walras("run", "us-china", "--out", "out")
+    files = {file.name for file in Path("out").iterdir()}
+    assert files >= {"regions.csv", "sectors.csv", "factors.csv", "trade.csv", "run.json"}
+    welfare = pd.read_csv("out/regions.csv", index_col="region")["welfare_pct"]
+    assert f"rises in {(welfare > 0).sum()} of 20 regions and falls in {(welfare < 0).sum()}." in outcome.out
+    assert f"China loses most ({welfare.min():+.2f}%)" in outcome.out
+    winners, losers = outcome.out.split("Winners")[1].split("Losers")
+    assert re.search(rf"Mexico\W+{welfare['MEX']:.2f}%", winners)
+    assert re.search(rf"China\W+{-welfare['CHN']:.2f}%", losers)
+
+
+@pytest.mark.parametrize("out", ["us-china", "g20"])
+def test_results_do_not_hide_a_bundled_name_and_can_be_written_again(walras, out):
+    for _ in range(2):
+        assert walras("run", "us-china", "--out", out).status == 0
+
+
+def test_the_option_beats_the_scenario_which_beats_the_default(walras, scenario, data, monkeypatch):
+    assert "g20: 20 regions" in walras("run", scenario("")).out
+    war = scenario('data = "data"')
+    monkeypatch.chdir(data)
+    assert "data: 5 regions" in walras("run", war).out
+    assert "g20: 20 regions" in walras("run", war, "--data", "g20").out
+
+
+def test_no_shock_has_no_winners(walras, scenario, data):
+    summary = walras("run", scenario(""), "--data", data).out
+    assert "Welfare does not change" in summary
+    assert "Winners" not in summary
+    assert "Sectors that move" not in summary
+
+
+def test_a_small_sector_is_not_news(walras, scenario):
+    war = scenario('[[productivity]]\nregion = "USA"\nsector = "T"\nscale = 2')
+    summary = walras("run", war, "--out", "out").out
+    assert pd.read_csv("out/sectors.csv", index_col=[0, 1])["output_pct"].idxmax() == ("USA", "T")
+    assert "Households as employers" not in summary.split("Sectors that move")[1]
+
+
+def test_labels_are_not_markup(walras, scenario, data):
+    label = "N[/b]:smile:"
+    rename(data, "North", label)
+    war = scenario(f'name = "[red]War"\n[[tariff]]\nimporter = "{label}"\nadd = "25%"')
+    summary = walras("run", war, "--data", data).out
+    assert "[red]War" in summary
+    assert label in summary.split("Winners")[1]
+    assert label in walras("check", data).out
+
+
+def test_a_console_without_unicode(scenario, data):
+    rename(data, "South", "Sür日")
+    command = [sys.executable, "-m", "walras", "run", scenario(), "--data", data]
+    done = subprocess.run(command, capture_output=True, check=True, env={**os.environ, "PYTHONIOENCODING": "ascii"})
+    assert b"S?r?" in done.stdout
+    assert b"##########" in done.stdout
