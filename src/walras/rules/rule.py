@@ -82,7 +82,9 @@ class RouteRule(Rule):
             pairs |= pairs.T
         np.fill_diagonal(pairs, False)
         if not pairs.any():
-            raise ScenarioError("the rule matches nothing: importer and exporter are the same, and home sales are exempt.")
+            raise ScenarioError(
+                "the rule matches nothing: importer and exporter are the same, and home sales are exempt."
+            )
         return (self._pick("sector", axes)[:, None], *np.nonzero(pairs))
 
     def is_plain(self, cells: Cells) -> bool:

@@ -99,7 +99,9 @@ class Economy:
             raise DataError(f"The data cannot be balanced. {error}") from None
         if (negative := np.argwhere(base.accounts.trade < 0)).size:
             _, sector, region, _ = negative[0]
-            raise DataError(f"Negative purchases of {given.sectors[sector]} in {given.regions[region]} outweigh the rest.")
+            raise DataError(
+                f"Negative purchases of {given.sectors[sector]} in {given.regions[region]} outweigh the rest."
+            )
         self._baselines = {(False, 0.0): base}
         self._accounts, self._traits = base.accounts, traits
 
@@ -107,7 +109,9 @@ class Economy:
         self.moved = float(moves.sum() / given.sales.sum())
         self.repairs = (*repairs, *implied_repairs(given))
         if count := int(np.count_nonzero(moves > 1e-9 * given.sales.mean())):
-            self.repairs += (Repair(f"Balancing moved {self.moved * 100:.2g}% of world output", float(moves.sum()), count),)
+            self.repairs += (
+                Repair(f"Balancing moved {self.moved * 100:.2g}% of world output", float(moves.sum()), count),
+            )
         if self.moved > NOTABLE_MOVE:
             warnings.append(
                 f"The accounts miss by {self.gap_share:.1%} of world output. Balancing moved sales by {self.moved:.1%}."

@@ -175,7 +175,9 @@ def _trade(table: Table, regions: Axis, sectors: Axis) -> tuple[Array, Array]:
     tariff = np.nan_to_num(table.frame["tariff"].to_numpy()) if "tariff" in table.frame else np.zeros(len(flat))
     _refuse(table, "tariff", tariff <= -1, "is -100% or less, which would make the good free.")
     if tariff.any() and np.median(tariff[tariff != 0]) >= 1 and not table.percent("tariff").any():
-        raise DataError(f'{table.name}: most tariffs are 1 or more, which means 100% or more. Write 5% as 0.05 or "5%".')
+        raise DataError(
+            f'{table.name}: most tariffs are 1 or more, which means 100% or more. Write 5% as 0.05 or "5%".'
+        )
     return _scatter(flat, value, shape), _scatter(flat, tariff, shape)
 
 

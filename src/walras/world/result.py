@@ -119,7 +119,10 @@ class Result:
             "repairs": [vars(repair) for repair in economy.repairs],
             "warnings": [*economy.warnings, *self.warnings],
             "solver": {"name": options.solver, "methods": self.solver, "iterations": self.iterations},
-            "residuals": {"final": self.residual, "history": [r if r < np.inf else None for r in self._progress.residuals]},
+            "residuals": {
+                "final": self.residual,
+                "history": [r if r < np.inf else None for r in self._progress.residuals],
+            },
             "checks": self.checks,
         }
 

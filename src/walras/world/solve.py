@@ -38,7 +38,9 @@ def solve(
     """
     scenario = Scenario() if scenario is None else scenario
     if not isinstance(economy, Economy) or not isinstance(scenario, Scenario):
-        raise ScenarioError("solve takes an Economy, from walras.load, and a Scenario, from Scenario() or Scenario.read.")
+        raise ScenarioError(
+            "solve takes an Economy, from walras.load, and a Scenario, from Scenario() or Scenario.read."
+        )
     overrides = {"solver": solver, "tolerance": tolerance, "max_iterations": max_iterations}
     if given := {key: value for key, value in overrides.items() if value is not None}:
         scenario = scenario.model(**given)

@@ -99,7 +99,9 @@ class Sweep:
         weight = np.exp(state.scarcity) * factors.employed if model.supply.can_be_free else factors.income
         common = (factors.income * gap).sum(-2, keepdims=True) / weight.sum(-2, keepdims=True)
         move = _limited((gap - common) / (0.85 * model.options.factor_elasticity + 0.3))
-        return np.where(model.base.endowment > 0, move, (model.supply.mix * state.scarcity).sum(-2, keepdims=True) - state.scarcity)
+        return np.where(
+            model.base.endowment > 0, move, (model.supply.mix * state.scarcity).sum(-2, keepdims=True) - state.scarcity
+        )
 
     def _price(self, state: State, flows: Flows) -> Array:
         """Return the supply price, or the higher one that would ration demand to capacity."""

@@ -45,6 +45,8 @@ def economy_tables(accounts: Accounts, traits: Traits) -> dict[str, pd.DataFrame
         ),
         "regions": attributes("region", regions, traits.region_names, "population", "frisch"),
         "taxes": values(np.vstack([accounts.sector_tax, accounts.agent_tax]).T, payer=sectors + accounts.agents),
-        "groups": pd.DataFrame([(name, one) for name, members in groups for one in members], columns=["group", "member"]),
+        "groups": pd.DataFrame(
+            [(name, one) for name, members in groups for one in members], columns=["group", "member"]
+        ),
     }
     return {name: table for name, table in tables.items() if len(table) or name == "inputs"}

@@ -55,7 +55,9 @@ class Point:
         self.wage = self.flows.factors.price[..., self.accounts.labour, :]
         anchor = (self.flows.price_level[..., 0] * 0 + 1, self.wage, self.price)[len(numeraire)][..., *numeraire]
         if not anchor.all():
-            raise ScenarioError("[model], numeraire: that wage falls to zero in this scenario. Choose another numeraire.")
+            raise ScenarioError(
+                "[model], numeraire: that wage falls to zero in this scenario. Choose another numeraire."
+            )
         self.unit = 1 / anchor
 
     def nominal(self, values: Array) -> Array:
@@ -88,7 +90,9 @@ class Point:
         sales, capacity = self.flows.sales, self.model.production.capacity
         if capacity is None:
             return np.zeros_like(sales)
-        return np.where(np.isinf(capacity), 0, np.maximum(sales - capacity * np.exp(self.flows.costs.log_supply_price), 0))
+        return np.where(
+            np.isinf(capacity), 0, np.maximum(sales - capacity * np.exp(self.flows.costs.log_supply_price), 0)
+        )
 
     @cached_property
     def subsidy_cost(self) -> Array:
