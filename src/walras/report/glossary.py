@@ -1,15 +1,16 @@
 """What each result column and scenario key means, from the registries that the models keep."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from rich.console import RenderableType
 
+from walras import world
 from walras.errors import ScenarioError
 from walras.report.layout import definitions, page, section
 from walras.rules.columns import ResultColumn
+from walras.rules.schema import KeyReference
 from walras.tables import did_you_mean
-from walras.world import COLUMNS, Scenario
 
 
 @dataclass(frozen=True)
@@ -21,13 +22,48 @@ class Topic:
     name: str
     summary: str
     members: dict[str, str]
+    units: dict[str, str] = field(default_factory=dict)
+
+    def meaning(self, member: str) -> str:
+        """What a member means, with its unit if it has one."""
+        text = self.members[member]
+        return f"{text.rstrip('.')}. Unit: {self.units[member]}." if member in self.units else text
+
+
+@dataclass(frozen=True)
+class Registries:
+    """What one model says of its result columns and scenario keys."""
+
+    name: str
+    columns: Sequence[ResultColumn]
+    reference: Callable[[], Mapping[str, KeyReference]]
+
+    def result_tables(self) -> list[Topic]:
+        tables: dict[str, Topic] = {}
+        for column in self.columns:
+            shape = f"One row for each {', '.join(column.keys)}."
+            topic = tables.setdefault(column.table, Topic("result table", "column", column.table, shape, {}))
+            topic.members[column.name], topic.units[column.name] = column.meaning, column.unit
+        return list(tables.values())
+
+    def scenario_tables(self) -> list[Topic]:
+        return [
+            Topic("scenario table", "key", name, table.summary, dict(table.keys))
+            for name, table in self.reference().items()
+        ]
+
+
+MODELS = [
+    Registries("World model", world.COLUMNS, world.Scenario.reference),
+]
+"""A line here puts a model in `walras explain` and in the reference page."""
 
 
 def contents() -> RenderableType:
     """Every name that `explanation` knows."""
     kinds: dict[str, list[tuple[str, str]]] = {}
-    for topic in _topics():
-        title = f"{topic.kind.capitalize()}s and their {topic.member}s"
+    for model, topic in _topics():
+        title = f"{model}: {topic.kind}s and their {topic.member}s"
         kinds.setdefault(title, []).append((topic.name, ", ".join(topic.members)))
     return page(*(section(title, definitions(rows)) for title, rows in kinds.items()))
 
@@ -39,36 +75,25 @@ def explanation(name: str) -> RenderableType:
         ScenarioError: Nothing has that name.
     """
     wanted = name.strip("[] ").lower().replace("-", "_").removesuffix(".csv")
-    topics = _topics()
-    found = [part for topic in topics for part in _matches(topic, wanted)]
+    found = [part for model, topic in _topics() for part in _matches(model, topic, wanted)]
     if not found:
-        prefixed = "." in wanted
+        topics, prefixed = [topic for _, topic in _topics()], "." in wanted
         names = [f"{topic.name}.{member}" if prefixed else member for topic in topics for member in topic.members]
-        nearest = did_you_mean(wanted, [*(topic.name for topic in topics), *dict.fromkeys(names)])
+        nearest = did_you_mean(wanted, list(dict.fromkeys([*(topic.name for topic in topics), *names])))
         raise ScenarioError(f'No table, column or key "{name}".{nearest} `walras explain` lists them all.')
     return page(*found)
 
 
-def _matches(topic: Topic, name: str) -> Iterator[RenderableType]:
+def _matches(model: str, topic: Topic, name: str) -> Iterator[RenderableType]:
+    where = f"({model.lower()})"
     if name == topic.name:
-        yield section(f"{name}: a {topic.kind}", topic.summary, "", definitions(topic.members.items()))
-    for member, meaning in topic.members.items():
+        meanings = definitions((member, topic.meaning(member)) for member in topic.members)
+        yield section(f"{name}: a {topic.kind} {where}", topic.summary, "", meanings)
+    for member in topic.members:
         if name in (member, f"{topic.name}.{member}"):
-            yield section(f'{member}: a {topic.member} of the {topic.kind} "{topic.name}"', meaning, topic.summary)
+            title = f'{member}: a {topic.member} of the {topic.kind} "{topic.name}" {where}'
+            yield section(title, topic.meaning(member), topic.summary)
 
 
-def _topics() -> list[Topic]:
-    scenario_tables = [
-        Topic("scenario table", "key", name, reference.summary, dict(reference.keys))
-        for name, reference in Scenario.reference().items()
-    ]
-    return [*_result_tables(COLUMNS), *scenario_tables]
-
-
-def _result_tables(columns: Iterable[ResultColumn]) -> list[Topic]:
-    tables: dict[str, Topic] = {}
-    for column in columns:
-        shape = f"One row for each {', '.join(column.keys)}."
-        topic = tables.setdefault(column.table, Topic("result table", "column", column.table, shape, {}))
-        topic.members[column.name] = f"{column.meaning.rstrip('.')}. Unit: {column.unit}."
-    return list(tables.values())
+def _topics() -> list[tuple[str, Topic]]:
+    return [(model.name, topic) for model in MODELS for topic in (*model.result_tables(), *model.scenario_tables())]
