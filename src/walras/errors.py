@@ -1,6 +1,6 @@
 """Every error that walras raises on purpose."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 
 class WalrasError(Exception):
@@ -22,9 +22,17 @@ class NoEquilibriumError(WalrasError):
         cause: A short name for the reason, such as ``"no-supplier"``. It is ``"iteration-limit"`` or
             ``"not-converged"`` where the solver stopped without finding an economic one.
         history: The largest residual at each iteration; empty if the cause was clear before solving.
+        residuals: Where the solver stopped short, the relative gaps of the markets furthest from clearing.
     """
 
-    def __init__(self, message: str, cause: str = "not-converged", history: Sequence[float] = ()) -> None:
+    def __init__(
+        self,
+        message: str,
+        cause: str = "not-converged",
+        history: Sequence[float] = (),
+        residuals: Mapping[str, float] | None = None,
+    ) -> None:
         super().__init__(message)
         self.cause = cause
         self.history = tuple(history)
+        self.residuals = dict(residuals or {})

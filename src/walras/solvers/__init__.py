@@ -1,6 +1,21 @@
 """Solvers for x = step(x). They know nothing of what x means."""
 
 from walras.solvers.anderson import anderson
+from walras.solvers.continuation import continuation
+from walras.solvers.newton import newton
 from walras.solvers.progress import Array, IterationLimitError, Progress, StalledError, Step, relative_gaps
+from walras.solvers.relaxation import gauss_seidel, tatonnement
 
-__all__ = ["Array", "IterationLimitError", "Progress", "StalledError", "Step", "anderson", "relative_gaps"]
+__all__ = [
+    "Array",
+    "IterationLimitError",
+    "Progress",
+    "StalledError",
+    "Step",
+    "anderson",
+    "continuation",
+    "gauss_seidel",
+    "newton",
+    "relative_gaps",
+    "tatonnement",
+]

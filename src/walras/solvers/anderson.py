@@ -7,7 +7,7 @@ from walras.solvers.progress import Array, Progress, StalledError, Step
 RIDGE = 1e-12
 """Added to the diagonal of the least-squares problem, relative to that diagonal, to keep it solvable."""
 SETBACK = 30.0
-"""An extrapolation whose residual is this many times the best so far is abandoned."""
+"""An extrapolation is abandoned if its residual is this many times the best so far, and above 1."""
 
 
 class _Memory:
@@ -64,7 +64,7 @@ def anderson(step: Step, x: Array, progress: Progress, *, depth: int = 20, patie
             best, best_move, best_residual = x, move, residual
         elif best_residual == np.inf:
             break
-        elif residual > SETBACK * best_residual and (residual == np.inf or memory.count > 1):
+        elif residual > max(SETBACK * best_residual, 1) and (residual == np.inf or memory.count > 1):
             memory, damping = _Memory(depth, x.size), max(damping / 2, 0.1)
             x = best + damping * best_move
             continue

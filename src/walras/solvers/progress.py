@@ -1,7 +1,7 @@
 """What all solvers share: the measure of convergence, the record of a run, and the ways to fail."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,12 @@ class Progress:
     max_iterations: int | None = None
     solvers: list[str] = field(default_factory=list)
     residuals: list[float] = field(default_factory=list)
+    continued: bool = False
+    """Whether the problem was approached in steps, by continuation."""
+
+    def with_tolerance(self, tolerance: float) -> "Progress":
+        """Return another stopping rule that adds to the same history."""
+        return replace(self, tolerance=tolerance)
 
     def record(self, solver: str, x: Array, move: Array) -> float:
         """Note one iteration and return its largest relative gap, which is infinite outside the domain."""

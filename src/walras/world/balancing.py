@@ -38,7 +38,7 @@ def _open_zero_flows(data: Calibration, share: float) -> Calibration:
 
 def _accounts_at_equilibrium(model: Model) -> Accounts:
     data = model.base
-    flows = model.evaluate(find_equilibrium(model, Progress(TOLERANCE)))
+    _, flows = find_equilibrium(model, Progress(TOLERANCE))
     inputs = data.input_share * (flows.outlay * model.production.inputs_share).T[..., None]
     trade = model.sourcing.trade(flows.prices, inputs.sum(1).T, flows.purchases.sum(0))
     return replace(

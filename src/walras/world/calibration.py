@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from walras.solvers import Array
+from walras.theory.products import times
 from walras.world.accounts import Accounts, Traits, ratio
 
 
@@ -53,6 +54,15 @@ class Calibration:
         """[sector, region]: the scale of spending on a good. Never zero, so that it can divide."""
         size = np.abs(self.accounts.spending).sum(0)
         return np.where(size > 0, size, self.final_spending)
+
+    @cached_property
+    def pass_through(self) -> Array:
+        """[sector, region]: the share of costs that goes to the region's own factors, directly or through inputs."""
+        home_share, through = np.einsum("sii->si", self.trade_share[0]), self.value_added_share
+        for _ in range(10):
+            upstream = times(self.input_share, (home_share * through).T).T
+            through = self.value_added_share + (1 - self.value_added_share) * upstream
+        return through
 
 
 def calibrate(accounts: Accounts, traits: Traits) -> Calibration:

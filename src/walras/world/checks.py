@@ -1,11 +1,13 @@
 """The equilibrium conditions, checked on the result's own columns and apart from the solver's residual."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from walras.solvers import Array
-from walras.world.accounts import ratio
+from walras.world.accounts import Accounts, ratio
 from walras.world.outcomes import Outcomes
 
 
@@ -14,6 +16,18 @@ class Gaps(NamedTuple):
 
     axes: tuple[str, ...]
     values: Array
+
+
+def residual_table(gaps: dict[str, Gaps], accounts: Accounts) -> pd.DataFrame:
+    """Return every gap with its condition, region and item (a sector or a factor), the largest first."""
+    labels = {"region": accounts.regions, "sector": accounts.sectors, "factor": accounts.factors}
+    rows = [
+        (condition, *(*reversed(cell), "", "")[:2], value)
+        for condition, (axes, values) in gaps.items()
+        for cell, value in zip(product(*(labels[axis] for axis in axes)), np.ravel(values).tolist(), strict=True)
+    ]
+    table = pd.DataFrame(rows, columns=["condition", "region", "item", "residual"])
+    return table.sort_values("residual", key=abs, ascending=False, kind="stable", ignore_index=True)
 
 
 def _relative(gap: Array, *sizes: Array) -> Array:

@@ -43,7 +43,7 @@ class Options(Schema):
     )
     numeraire: Annotated[str, BeforeValidator(_numeraire)] = Field(
         "world",
-        description='The price held at 1: "world" factor income, a wage as in "USA", or a producer price as in "USA:C".',
+        description='What is held fixed: "world" factor income, a wage ("USA") or a producer price ("USA:C").',
     )
     solver: Annotated[SolverName, Word, BeforeValidator(_unaccented)] = Field(
         "auto", description='"auto", "newton", "tatonnement" or "gauss-seidel". All reach the same answer.'

@@ -13,7 +13,7 @@ import pandas as pd
 import walras
 from walras.solvers import Array, Progress
 from walras.tables import csv_text, write_folder
-from walras.world.checks import Gaps
+from walras.world.checks import Gaps, residual_table
 from walras.world.economy import Economy
 from walras.world.outcomes import TABLES, Outcomes
 from walras.world.outcomes.base import Table
@@ -50,7 +50,7 @@ class Result:
     @property
     def solver(self) -> str:
         """The methods that ran, in order."""
-        return ", ".join(dict.fromkeys(self._progress.solvers))
+        return ", ".join([*dict.fromkeys(self._progress.solvers), *["continuation"] * self._progress.continued])
 
     @property
     def iterations(self) -> int:
@@ -61,6 +61,17 @@ class Result:
     def residual(self) -> float:
         """The solver's largest relative residual at the answer."""
         return self._progress.residuals[-1]
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """The method and the largest relative residual of each iteration."""
+        columns = {"solver": self._progress.solvers, "residual": self._progress.residuals}
+        return pd.DataFrame(columns, index=pd.RangeIndex(1, self.iterations + 1, name="iteration"))
+
+    @cached_property
+    def residuals(self) -> pd.DataFrame:
+        """The relative gap in each equilibrium condition, by region and item (sector or factor), the largest first."""
+        return residual_table(self._gaps, self.economy._accounts)
 
     @cached_property
     def regions(self) -> pd.DataFrame:

@@ -75,7 +75,16 @@ class Shocks:
 
     def has(self, name: str) -> bool:
         """Return whether a shock has been touched."""
-        return getattr(self, name) is not getattr(Shocks.none(self.base, self.axes), name)
+        return getattr(self, name) is not self._neutral(name)
+
+    def _neutral(self, name: str) -> Array:
+        base = self.base
+        own = {
+            "tariff": base.accounts.tariff,
+            "deficit": base.deficit,
+            "trade_elasticity": base.traits.trade_elasticity,
+        }
+        return own[name] if name in own else getattr(Shocks, name)
 
     def edit(self, name: str, by_use: bool = False) -> Array:
         """Return a shock as a full array that may be written to. A use axis has length 1 until `by_use` needs 2."""
@@ -91,9 +100,8 @@ class Shocks:
         """Return the shocks at a point on a continuous path from the baseline, at 0, to these, at 1."""
         if way == 1:
             return self
-        start = Shocks.none(self.base, self.axes)
         moved = {name: how["path"] for name, how in _FIELDS.items() if self.has(name)}
-        return replace(self, **{n: path(getattr(start, n), getattr(self, n), way) for n, path in moved.items()})
+        return replace(self, **{n: path(self._neutral(n), getattr(self, n), way) for n, path in moved.items()})
 
 
 _FIELDS = {shock.name: shock.metadata for shock in fields(Shocks) if shock.metadata}

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from walras.errors import NoEquilibriumError, ScenarioError
+from walras.errors import ScenarioError
 from walras.solvers import Progress
 from walras.world.checks import equilibrium_gaps
+from walras.world.diagnosis import stopped_short
 from walras.world.economy import Economy
-from walras.world.equations import Model
+from walras.world.equations import Model, State
 from walras.world.equilibrium import find_equilibrium
+from walras.world.obstacles import listed
 from walras.world.outcomes import Outcomes
 from walras.world.outcomes.base import Point, find_numeraire
 from walras.world.result import Result
@@ -47,10 +49,35 @@ def solve(
     options = scenario.options
     numeraire = find_numeraire(options.numeraire, economy._axes)
     progress = Progress(options.tolerance, options.max_iterations)
+    start = _start(warm_start, economy)
     with np.errstate(all="ignore"):
         model = Model(scenario_shocks(scenario, economy._baseline(options), economy._axes), options)
-        outcomes = Outcomes(Point(model, find_equilibrium(model, progress), numeraire))
-        result = Result(economy, scenario, outcomes, progress, equilibrium_gaps(outcomes), ())
-    if failed := [name for name, gap in result.checks.items() if not gap <= CHECK_MARGIN * options.tolerance]:
-        raise NoEquilibriumError(f"failed checks {failed} {result.checks}")
+        state, flows = find_equilibrium(model, progress, start)
+        outcomes = Outcomes(Point(model, state, numeraire, flows))
+        result = Result(economy, scenario, outcomes, progress, equilibrium_gaps(outcomes), _warnings(model))
+        if not all(gap <= CHECK_MARGIN * options.tolerance for gap in result.checks.values()):
+            how = "the solver's answer fails the independent checks"
+            raise stopped_short(model, state, progress, "not-converged", how, "Make the shock smaller.")
     return result
+
+
+def _start(earlier: Result | None, economy: Economy) -> State | None:
+    if earlier is None:
+        return None
+    if not isinstance(earlier, Result) or _labels(earlier.economy) != _labels(economy):
+        raise ScenarioError("warm_start must be a Result on an economy with the same regions, sectors and factors.")
+    return earlier._outcomes.point.state
+
+
+def _labels(economy: Economy) -> list[tuple[str, ...]]:
+    return [economy.regions, economy.sectors, economy.factors]
+
+
+def _warnings(model: Model) -> tuple[str, ...]:
+    if model.blocs.all():
+        return ()
+    apart = listed(model.base.accounts.regions, ~model.blocs[model.blocs.sum(0).argmax()])
+    return (
+        f"No trade links {apart} with the other regions, so the price level there is arbitrary. It is pinned so that "
+        "factor income keeps its baseline value; read real changes only.",
+    )

@@ -13,6 +13,8 @@ from walras.world.equations import Flows, Model, State
 
 LARGEST_MOVE = 0.3
 """The most that a log price moves in one sweep on account of a market's gap."""
+TINY = 1e-300
+"""Lets 0 / 0 be 0 in the size of a move, where a market or a region has no trade."""
 
 
 class Sweep:
@@ -28,6 +30,7 @@ class Sweep:
         self.shape = (ends[-1], regions)
         self._per_market, self._per_region = 1 / base.market_size, 1 / base.final_spending
         self._theta = model.shocks.trade_elasticity[..., None, :]
+        self._through = base.pass_through
         self._watches_factors = len(base.endowment) > 1 or model.supply.can_be_free
         if model.production.capacity is not None:
             self._rent_step = 1 / self._demand_elasticity()
@@ -63,13 +66,13 @@ class Sweep:
         state = self.unpack(x)
         flows = self.model.evaluate(state)
         # Moving producer prices along with factor prices saves the many sweeps that costs need to pass it on.
-        level = self._level_move(flows)[..., None, :]
-        scarcity = state.scarcity + level
+        common, own = -np.log(flows.price_level)[..., None, :], self._level_move(flows)[..., None, :]
+        scarcity = state.scarcity + (common + own)
         if self._watches_factors:
             scarcity += self._factor_move(state, flows)
         return self.pack(
             State(
-                self._price(state, flows) + level,
+                self._price(state, flows) + self._through * own + common,
                 flows.intermediate,
                 scarcity,
                 flows.other_income,
@@ -78,18 +81,17 @@ class Sweep:
         )
 
     def _level_move(self, flows: Flows) -> Array:
-        """Return the log change in a region's prices that would close its trade gap and hold the numeraire.
+        """Return the log change in a region's factor prices that would close its trade gap.
 
         The trade gap answers to prices at once. The labour market's gap, equal to it in the end, lags behind.
         """
         trade, total = flows.trade, self.model.each_sector
         exports, imports = total @ trade.exports, total @ trade.imports
-        home_share = trade.home_sales / (flows.spending + 1e-300)
-        slope = exports + (self._theta @ (trade.exports + trade.imports * home_share))[..., 0, :]
+        home_share = trade.home_sales / (flows.spending + TINY)
+        slope = exports + (self._theta @ ((trade.exports + trade.imports * home_share) * self._through))[..., 0, :]
         if (saving_rate := self.model.closure.saving_rate) is not None:
             slope = slope + np.abs(saving_rate) * flows.income
-        gap = exports - imports + flows.deficit
-        return _limited(gap / (slope + 1e-300)) - np.log(flows.price_level)
+        return _limited((exports - imports + flows.deficit) / (slope + TINY))
 
     def _factor_move(self, state: State, flows: Flows) -> Array:
         """Return the change in each factor's scarcity, beyond its region's, that its excess demand calls for."""
@@ -107,7 +109,7 @@ class Sweep:
         """Return the supply price, or the higher one that would ration demand to capacity."""
         if (capacity := self.model.production.capacity) is None:
             return flows.costs.log_supply_price
-        log_use = np.log(np.maximum(flows.sales.real, 0) / capacity) - state.log_price
+        log_use = np.log(np.maximum(flows.sales / capacity, TINY)) - state.log_price
         return np.maximum(flows.costs.log_supply_price, state.log_price + self._rent_step * log_use)
 
     def _demand_elasticity(self) -> Array:
@@ -123,8 +125,9 @@ class Sweep:
         """Return the unemployment that would lift the real wage to its floor."""
         wage = flows.factors.price[..., self.model.base.accounts.labour, :]
         shortfall = self._log_floor - np.log(wage) + self.model.tastes.log_consumer_price(flows.log_final_price)
-        return np.maximum(slack + np.minimum(shortfall, LARGEST_MOVE), 0)
+        return np.maximum(slack + _limited(np.maximum(shortfall, -10)), 0)
 
 
 def _limited(move: Array) -> Array:
-    return np.minimum(np.maximum(move, -LARGEST_MOVE), LARGEST_MOVE)
+    """Return a move squeezed within `LARGEST_MOVE`. Clipping would leave Newton's method with no slope to follow."""
+    return move / np.sqrt(1 + move * move / LARGEST_MOVE**2)

@@ -8,6 +8,8 @@ from walras.world.outcomes.regions import RegionTable
 from walras.world.outcomes.sectors import SectorTable
 from walras.world.outcomes.trade import TradeTable
 
+__all__ = ["TABLES", "Outcomes", "Point"]
+
 TABLES: tuple[type[Table], ...] = (RegionTable, SectorTable, FactorTable, TradeTable)
 
 

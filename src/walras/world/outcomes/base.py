@@ -11,7 +11,7 @@ from walras.rules.columns import ResultColumn
 from walras.rules.rule import Axes
 from walras.solvers import Array
 from walras.world.accounts import ratio
-from walras.world.equations import Model, State
+from walras.world.equations import Flows, Model, State
 
 PERCENT = "percent change"
 MONEY = "money, at new prices"
@@ -47,13 +47,13 @@ class Point:
     or a value to the chosen numeraire, so that nothing real can depend on that choice.
     """
 
-    def __init__(self, model: Model, state: State, numeraire: Numeraire = ()) -> None:
+    def __init__(self, model: Model, state: State, numeraire: Numeraire = (), flows: Flows | None = None) -> None:
         self.model, self.state, self.base, self.accounts = model, state, model.base, model.base.accounts
-        self.flows = model.evaluate(state)
+        self.flows = model.evaluate(state) if flows is None else flows
         self.price = np.exp(state.log_price)
         self.output = self.flows.sales / self.price
         self.wage = self.flows.factors.price[..., self.accounts.labour, :]
-        anchor = (self.flows.price_level[..., 0] * 0 + 1, self.wage, self.price)[len(numeraire)][..., *numeraire]
+        anchor = (self.wage, self.price)[len(numeraire) - 1][..., *numeraire] if numeraire else np.ones(())
         if not anchor.all():
             raise ScenarioError(
                 "[model], numeraire: that wage falls to zero in this scenario. Choose another numeraire."

@@ -1,0 +1,26 @@
+"""Continuation: reaching a hard problem from an easy one, in steps that each start from the last answer."""
+
+from collections.abc import Callable, Iterator
+
+from walras.solvers.progress import Array, StalledError
+
+MOST_FAILURES = 16
+
+
+def continuation(solve_at: Callable[[float, Array], Array], x: Array) -> Iterator[tuple[float, Array]]:
+    """Yield (way, solution) along a path of problems from 0, which `x` solves, towards 1.
+
+    `solve_at(way, guess)` raises `StalledError` where it fails. If the path ends short of 1, so do the points.
+    """
+    way, length, failures = 0.0, 0.25, 0
+    slope = 0 * x
+    while way < 1 and failures < MOST_FAILURES and length > 1e-3 * (1 - way):
+        target = min(way + length, 1.0)
+        try:
+            solution = solve_at(target, x + (target - way) * slope)
+        except StalledError:
+            length, failures = (target - way) / 3, failures + 1
+            continue
+        slope, length = (solution - x) / (target - way), 1.6 * (target - way)
+        way, x = target, solution
+        yield way, x

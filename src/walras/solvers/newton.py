@@ -1,0 +1,51 @@
+"""Newton-Krylov with a line search. The map may have kinks, as where a bound starts to bind."""
+
+import numpy as np
+
+from walras.solvers.progress import Array, Progress, StalledError, Step
+
+NUDGE = 1e-7
+"""The length of the finite difference that stands for a product with the Jacobian."""
+KRYLOV_DEPTH = 120
+SHORTEST_STEP = 1 / 256
+
+
+def newton(step: Step, x: Array, progress: Progress, *, patience: int = 12) -> Array:
+    """Return a fixed point of `step`. It stalls once `patience` iterations have not halved the residual."""
+    move, milestone, waited = step(x) - x, np.inf, 0
+    while (residual := progress.record("newton", x, move)) > progress.tolerance:
+        milestone, waited = (residual, 0) if residual < milestone / 2 else (milestone, waited + 1)
+        if waited >= patience or residual == np.inf:
+            raise StalledError(x)
+        scale = np.maximum(np.abs(x), 1.0)
+        accuracy = min(0.02, max(residual, 0.1 * progress.tolerance / residual, 1e-6))
+        x, move = _search(step, x, move, _direction(step, x, move, scale, accuracy), scale)
+    return x
+
+
+def _direction(step: Step, x: Array, move: Array, scale: Array, accuracy: float) -> Array:
+    """Return the change in x that would bring the move to zero if the map were linear."""
+    from scipy.sparse.linalg import LinearOperator, gmres
+
+    def product(vector: Array) -> Array:
+        nudge = NUDGE / (np.abs(vector).max() or 1.0)
+        near = x + nudge * scale * vector
+        return (move - (step(near) - near)) / (nudge * scale)
+
+    jacobian = LinearOperator((x.size, x.size), product, dtype=float)
+    return scale * gmres(jacobian, move / scale, rtol=accuracy, restart=KRYLOV_DEPTH, maxiter=1)[0]
+
+
+def _search(step: Step, x: Array, move: Array, direction: Array, scale: Array) -> tuple[Array, Array]:
+    """Return the first point, halving back along `direction`, at which the move is smaller; and that move."""
+    size, length = np.linalg.norm(move / scale), 1.0
+    while length >= SHORTEST_STEP:
+        trial = x + length * direction
+        # A plain step lets the variables that follow others catch up, which bends the search along a curved valley.
+        for _ in range(2):
+            trial_move = step(trial) - trial
+            if np.linalg.norm(trial_move / scale) < (1 - 1e-4 * length) * size:
+                return trial, trial_move
+            trial = trial + trial_move
+        length /= 2
+    raise StalledError(x)
