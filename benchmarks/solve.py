@@ -97,7 +97,7 @@ def measure(case: str, repeats: int, with_peer: bool) -> tuple[Row, Row, list[Ro
         start = time.perf_counter()
         answer = peer.solve(problem)
         others.append(compared(f"puremacro, to {peer.TOLERANCE}", answer, time.perf_counter() - start, PEER_AGREEMENT))
-    data = f"{Path(scenario.data).name}, {size[0]} x {size[1]}"
+    data = f"{Path(str(scenario.data)).name}, {size[0]} x {size[1]}"
     return (
         [case, data, unit * 1e6, result.iterations, timings["solve"].best * 1e3, *cost(ours)],
         [case, *cost(timings["regions"].median), *cost(timings["tables"].median)],
