@@ -70,7 +70,8 @@ class RuleBook(Generic[S]):
         """Return what each table of the file does and what its keys mean."""
         inner = {key: field.annotation for key, field in cls._schema.fields().items()}
         tables = {key: kind for key, kind in inner.items() if isinstance(kind, type) and issubclass(kind, Schema)}
-        return {key: kind.reference() for key, kind in {"scenario": cls._schema, **tables, **cls._kinds}.items()}
+        schemas: dict[str, type[Schema]] = {"scenario": cls._schema, **tables, **cls._kinds}
+        return {key: schema.reference() for key, schema in schemas.items()}
 
     @property
     def name(self) -> str:

@@ -39,8 +39,8 @@ def frame_grid(frame: pd.DataFrame, name: str) -> Grid:
     """A DataFrame's cells under a header row. Named index levels become columns."""
     import pyarrow as pa
 
-    levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
-    columns = [(level, frame.index.get_level_values(level)) for level in levels] + list(frame.items())
+    levels = [(n, level) for n, level in enumerate(frame.index.names) if level is not None and level not in frame]
+    columns = [*((level, frame.index.get_level_values(n)) for n, level in levels), *frame.items()]
     if not columns:
         raise DataError(f"{name} has no columns.")
     shape = len(frame) + 1, len(columns)

@@ -48,7 +48,7 @@ def _sheet_grid(book: Any, content: bytes, sheet_name: str, name: str) -> Grid:
         xml, percent_styles = _xlsx_parts(content, sheet_name)
         _check_extent(xml, name)
         sheet = book.get_sheet_by_name(sheet_name)
-        shape = (sheet.end[0] + 1, sheet.end[1] + 1) if sheet.end else (0, 0)
+        shape: tuple[int, int] = (sheet.end[0] + 1, sheet.end[1] + 1) if sheet.end else (0, 0)
         limits.check_cells(*shape, name)
         rows = sheet.to_python(skip_empty_area=False) if sheet.end else []
     values = [value for row in rows for value in row]

@@ -46,8 +46,8 @@ def check_accounts(accounts: Accounts, gaps: pd.DataFrame) -> list[str]:
     if not (share := gap_share(accounts, gaps)) <= MAX_GAP_SHARE:
         worst = "; ".join(f"{row.region} {row.sector}, {row.account} = {row.gap:.6g}" for row in gaps[:5].itertuples())
         raise DataError(
-            f"The accounts miss by {share:.1%} of world output, and more than {MAX_GAP_SHARE:.0%} is not balanced away. "
-            f"Worst: {worst}. Check that all tables use one money unit and that trade includes home sales."
+            f"The accounts miss by {share:.1%} of world output, and more than {MAX_GAP_SHARE:.0%} is not balanced "
+            f"away. Worst: {worst}. Check that all tables use one money unit and that trade includes home sales."
         )
     bought = accounts.inputs.sum(2).T
     for bad, fault in [
