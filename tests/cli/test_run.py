@@ -58,10 +58,24 @@ def test_no_shock_has_no_winners(walras, scenario, data):
 
 
 def test_a_small_sector_is_not_news(walras, scenario):
-    war = scenario('[[productivity]]\nregion = "USA"\nsector = "T"\nscale = 2')
+    rule = '[[productivity]]\nregion = "USA"\nsector = "{}"\nscale = {}\n'
+    war = scenario(rule.format("T", 2) + rule.format("A", 1.01))
     summary = walras("run", war, "--out", "out").out
     assert pd.read_csv("out/sectors.csv", index_col=[0, 1])["output_pct"].idxmax() == ("USA", "T")
-    assert "Households as employers" not in summary.split("Sectors that move")[1]
+    movers = summary.split("Sectors that move")[1]
+    assert "Agriculture" in movers
+    assert "Households as employers" not in movers
+
+
+@pytest.mark.parametrize("importer", ["USA", "usa", "United States"])
+def test_a_region_that_a_rule_names_is_shown_however_little_it_moves(walras, scenario, importer):
+    war = scenario(
+        f'[[tariff]]\nimporter = "{importer}"\nexporter = "CHN"\nsector = "goods"\nadd = 0.25\nboth_ways = true'
+    )
+    summary = walras("run", war, "--out", "out").out
+    welfare = pd.read_csv("out/regions.csv", index_col="region")["welfare_pct"]
+    assert "USA" not in [*welfare.nlargest(5).index, *welfare.nsmallest(5).index]
+    assert "United States" in summary.split("Winners")[1].split("Sectors that move")[0]
 
 
 def test_labels_are_not_markup(walras, scenario, data):

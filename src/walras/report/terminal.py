@@ -1,13 +1,14 @@
 """A result or an economy on one screen of 80 columns."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 from rich.console import Group, RenderableType
 from rich.text import Text
 
 from walras.report.layout import Bar, count, definitions, page, section, table
+from walras.tables import fold
 from walras.world import Economy, Result
 
 SHOWN_RULES = 8
@@ -56,10 +57,11 @@ def economy_summary(economy: Economy) -> RenderableType:
     groups = [(group, ", ".join(members)) for group, members in economy.groups.items()]
     return page(
         section(_title(economy), economy.origin, f"Fingerprint: {economy.fingerprint}"),
-        section("Regions, balanced, in the data's money", _sizes(economy)),
-        section("Sectors", definitions((sector, economy.names.get(sector, "")) for sector in economy.sectors)),
+        section("Regions in the baseline, in the data's money", _sizes(economy)),
+        section("Sectors", _elasticities(economy)),
         section("Groups", definitions(groups)) if groups else None,
-        section("Factors and agents", f"{', '.join(economy.factors)}; {', '.join(economy.agents)}"),
+        section("Factors", ", ".join(economy.factors)),
+        section("Agents", ", ".join(economy.agents)),
         section("Repairs", *map(str, economy.repairs)) if economy.repairs else None,
         _gaps(economy),
     )
@@ -85,34 +87,53 @@ def _finding(economy: Economy, winners: "pd.Series[float]", losers: "pd.Series[f
     """Who is touched most. Each series holds changes in welfare, the largest first."""
     if winners.empty and losers.empty:
         return "Welfare does not change in any region."
+    regions = count(len(economy.regions), "region")
     extremes = [
         f"{_name(economy, changes.index[0])} {verb} most ({changes.iloc[0]:+.{_decimals(changes)}f}%)"
         for verb, changes in (("gains", winners), ("loses", losers))
         if not changes.empty
     ]
     return (
-        f"Welfare rises in {len(winners)} of {count(len(economy.regions), 'region')} and falls in {len(losers)}.\n"
+        f"Welfare (real income) rises in {len(winners)} of {regions} and falls in {len(losers)}.\n"
         f"{'; '.join(extremes)}."
     )
 
 
 def _regions(result: Result, winners: "pd.Series[float]", losers: "pd.Series[float]") -> RenderableType | None:
-    """The largest gains and losses, in one table so that their bars share a scale."""
+    """The largest gains and losses and those of the named regions, in one table so that their bars share a scale."""
     changes = pd.concat([winners, losers])
     if changes.empty:
         return None
     largest, decimals = changes.abs().max(), _decimals(changes)
-    figures = result.regions[list(REGION_COLUMNS)]
+    figures, named = result.regions[list(REGION_COLUMNS)], _named_regions(result)
     rows: list[Sequence[RenderableType]] = []
     for title, style, side in (("Winners", "green", winners), ("Losers", "red", losers)):
         if side.empty:
             continue
-        rows.append([Text(title if len(side) <= SHOWN_REGIONS else f"{title}, top {SHOWN_REGIONS}", style="bold")])
-        for region in side.index[:SHOWN_REGIONS]:
+        shown = [region for rank, region in enumerate(side.index) if rank < SHOWN_REGIONS or region in named]
+        rows.append([Text(title if len(shown) == len(side) else f"{title}, {len(shown)} of {len(side)}", style="bold")])
+        for region in shown:
             bar = Bar(abs(side[region]) / largest, style)
             cells = [_percent(change, decimals) for change in figures.loc[region]]
             rows.append([f"  {_name(result.economy, region)}", bar, *cells])
     return table(["", ""], list(REGION_COLUMNS.values()), rows)
+
+
+def _named_regions(result: Result) -> list[str]:
+    """The regions that the rules name one by one, if few. A reader looks for them, however little they move."""
+    rules = [rules for rules in result.scenario.to_dict().values() if isinstance(rules, list)]
+    words, economy = {fold(word) for word in set(_words(rules))}, result.economy
+    named = [region for region in economy.regions if {fold(region), fold(_name(economy, region))} & words]
+    return named if len(named) <= SHOWN_REGIONS else []
+
+
+def _words(value: object) -> Iterator[str]:
+    """Every string in nested lists and dictionaries."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, list | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _words(item)
 
 
 def _sectors(result: Result) -> RenderableType | None:
@@ -160,9 +181,15 @@ def _sizes(economy: Economy) -> RenderableType:
     return figures if unit == 1 else Group(Text(f"In units of {unit:,}"), figures)
 
 
+def _elasticities(economy: Economy) -> RenderableType:
+    elasticities = economy.tables()["sectors"].set_index("sector")["trade_elasticity"]
+    rows = [[sector, economy.names.get(sector, ""), f"{elasticities[sector]:.2f}"] for sector in economy.sectors]
+    return table(["", ""], ["Trade elasticity"], rows)
+
+
 def _gaps(economy: Economy) -> RenderableType:
     if economy.gap_share <= ROUNDING:
-        return section("Accounts", f"They balance: the gaps sum to {economy.gap_share:.0e} of world output.")
+        return section("Accounts", "They balance: supply equals use, and sales equal costs, to within rounding.")
     worst = economy.gaps.head(SHOWN_GAPS)[["account", "region", "sector", "gap"]].fillna("")
     rows = [[*map(str, labels), f"{gap:+,.{_decimals(worst['gap'])}f}"] for *labels, gap in worst.to_numpy()]
     return section(
