@@ -13,6 +13,6 @@ from walras.world.economy import Economy
 from walras.world.reading import TABLE_NAMES
 from walras.world.result import COLUMNS, Result
 from walras.world.scenario import Scenario
-from walras.world.solve import solve
+from walras.world.solving import solve
 
 __all__ = ["COLUMNS", "TABLE_NAMES", "Economy", "Repair", "Result", "Scenario", "solve"]

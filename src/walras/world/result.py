@@ -15,8 +15,10 @@ from walras.solvers import Array, Progress
 from walras.tables import csv_text, write_folder
 from walras.world.checks import Gaps, residual_table
 from walras.world.economy import Economy
+from walras.world.frames import labelled
 from walras.world.outcomes import TABLES, Outcomes
 from walras.world.outcomes.base import Table
+from walras.world.outcomes.trade import TradeTable
 from walras.world.scenario import Scenario
 
 COLUMNS = tuple(column for table in TABLES for column in table.columns())
@@ -91,21 +93,16 @@ class Result:
     @cached_property
     def trade(self) -> pd.DataFrame:
         """Every flow that is not zero, by exporter, importer, sector and use."""
-        table = self._outcomes.trade
+        # A table of its own, so that its large arrays are let go once the frame holds them.
+        table = TradeTable(self._outcomes.point)
         return self._frame(table, (table.baseline != 0) | (table.value != 0))
 
     def _frame(self, table: Table, kept: Array | None = None) -> pd.DataFrame:
         axes = self.economy._axes
         levels = [axes[key if key in axes else "region"].labels for key in table.keys]
-        shape = tuple(len(labels) for labels in reversed(levels))
-        codes = np.nonzero(np.ones(shape[::-1], dtype=bool) if kept is None else kept.T)
-        index = pd.MultiIndex(levels, codes, names=table.keys, verify_integrity=False)  # type: ignore[arg-type]
-        cells = np.ravel_multi_index(codes[::-1], shape)
-        names = [column.name for column in table.columns()]
         with np.errstate(all="ignore"):
-            # Adding zero turns -0.0 into 0.0.
-            values = np.array([np.broadcast_to(getattr(table, name), shape).take(cells) for name in names]) + 0.0
-        return pd.DataFrame(values.T, index if len(levels) > 1 else index.get_level_values(0), names, copy=False)
+            columns = {column.name: getattr(table, column.name) for column in table.columns()}
+        return labelled(dict(zip(table.keys, levels, strict=True)), columns, kept)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the four tables by name."""

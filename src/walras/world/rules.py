@@ -1,6 +1,6 @@
 """The kinds of rule in a world scenario. Each writes into `Shocks`, and `KINDS` puts it in every interface."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -24,7 +24,8 @@ class Tariff(RouteRule):
 
     def apply(self, cells: Cells, shocks: Shocks) -> None:
         tariff = shocks.edit("tariff")
-        rates = tariff[:, *cells] = self.changed(tariff[:, *cells])
+        each_use: Any = (slice(None), *cells)
+        rates = tariff[each_use] = self.changed(tariff[each_use])
         if rates.min() <= -1:
             raise ScenarioError(f"a tariff would become {rates.min():.0%}. It must stay above -100%.")
 

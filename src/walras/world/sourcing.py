@@ -1,7 +1,7 @@
 """Trade: where buyers source each good, at what price, and who earns what they spend."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -71,7 +71,7 @@ class Sourcing:
             self.excess = (weights * np.expm1(powers) + shares * (access - 1)).sum(-1)
         if powers.ndim:
             weights = weights * np.exp(powers)
-        self.unsupplied = np.zeros(weights.shape[:-1], dtype=bool)
+        self.unsupplied: Any = np.zeros(weights.shape[:-1], dtype=bool)
         """[use, sector, region]: goods whose every supplier is banned or shut."""
         if np.ndim(access):
             self.unsupplied = ~weights.any(-1)

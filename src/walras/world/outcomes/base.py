@@ -1,7 +1,7 @@
 """What the result tables share: the equilibrium that they describe, and the declaration of a column."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -53,7 +53,8 @@ class Point:
         self.price = np.exp(state.log_price)
         self.output = self.flows.sales / self.price
         self.wage = self.flows.factors.price[..., self.accounts.labour, :]
-        anchor = (self.wage, self.price)[len(numeraire) - 1][..., *numeraire] if numeraire else np.ones(())
+        cell: Any = (..., *numeraire)
+        anchor = (self.wage, self.price)[len(numeraire) - 1][cell] if numeraire else np.ones(())
         if not anchor.all():
             raise ScenarioError(
                 "[model], numeraire: that wage falls to zero in this scenario. Choose another numeraire."
@@ -139,6 +140,7 @@ class Table:
         self.point, self.flows, self.accounts, self.nominal = point, point.flows, point.accounts, point.nominal
 
     @classmethod
+    @cache
     def columns(cls) -> list[ResultColumn]:
         """Return the description of each column, in order."""
         return [
