@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from walras.errors import DataError, NoEquilibriumError, ScenarioError, WalrasError
+from walras.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from walras.sources import load
     from walras.world import Economy, Result, Scenario, solve
 
-__version__ = "0.1.0"
 __all__ = [
     "DataError",
     "Economy",

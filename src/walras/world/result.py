@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import walras
 from walras.solvers import Array, Progress
 from walras.tables import csv_text, write_folder
+from walras.version import __version__
 from walras.world.checks import Gaps, residual_table
 from walras.world.economy import Economy
 from walras.world.frames import labelled
@@ -111,7 +111,7 @@ class Result:
     def record(self) -> dict[str, Any]:
         """Return what `run.json` holds: all that is needed to trace and repeat the run."""
         economy, options = self.economy, self.scenario.options
-        versions = {"walras": walras.__version__, "numpy": np.__version__, "pandas": pd.__version__}
+        versions = {"walras": __version__, "numpy": np.__version__, "pandas": pd.__version__}
         return {
             "versions": versions | {"python": platform.python_version()},
             "data": {
