@@ -4,10 +4,12 @@ The names and codes are country_converter's. Its patterns are not used: they mat
 "Rest of China" for China.
 """
 
+import csv
 import re
 import unicodedata
 from collections.abc import Iterable
 from functools import cache
+from importlib.resources import files
 
 # Other names in common use, and the forms that statistical offices print.
 _OTHER_NAMES = {
@@ -64,12 +66,13 @@ def _words(name: str) -> tuple[str, ...]:
 
 @cache
 def _known() -> dict[tuple[str, ...], str | None]:
-    import country_converter
-
+    # The table is read directly: country_converter 1.3's own loader fails under pandas 3.1.
+    text = (files("country_converter") / "country_data.tsv").read_text(encoding="utf-8")
     known: dict[tuple[str, ...], str | None] = {}
-    for country in country_converter.CountryConverter().data.itertuples():
-        names = [country.ISO3, *re.findall("[A-Z]{2}", country.ISO2), country.name_short, country.name_official]
-        for name in names + _OTHER_NAMES.get(country.ISO3, country.ISO3).split(";"):
-            words = _words(name)
-            known[words] = country.ISO3 if known.get(words, country.ISO3) == country.ISO3 else None
+    for country in csv.DictReader(text.splitlines(), delimiter="\t"):
+        if country["obsolete"] or not (code := country["ISO3"]):
+            continue
+        names = [code, *re.findall("[A-Z]{2}", country["ISO2"]), country["name_short"], country["name_official"]]
+        for words in filter(None, map(_words, names + _OTHER_NAMES.get(code, "").split(";"))):
+            known[words] = code if known.get(words, code) == code else None
     return known

@@ -63,7 +63,7 @@ def read_economy(sources: Mapping[str, Source]) -> tuple[Accounts, Traits, list[
         needs = (f"{name} ({', '.join(c.name for c in SCHEMAS[name] if c.required)})" for name in missing)
         raise DataError(f"The economy is missing {'a table' if len(missing) == 1 else 'tables'}: {'; '.join(needs)}.")
     tables = {
-        name: read_table(source, SCHEMAS[name], name=name if isinstance(source, pd.DataFrame) else None)
+        name: read_table(source, SCHEMAS[name], name=None if isinstance(source, str | Path | Grid) else name)
         for name, source in sources.items()
     }
     for name in REQUIRED:

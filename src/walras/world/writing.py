@@ -17,10 +17,10 @@ def long_table(axes: Mapping[str, Sequence[str]], columns: Mapping[str, Array], 
 
 
 def economy_tables(accounts: Accounts, traits: Traits) -> dict[str, pd.DataFrame]:
-    """Return the tables that `read_economy` reads back. Zero rows and empty optional tables are left out."""
+    """Return the tables that `read_economy` reads back. Most zero rows, and empty optional tables, are left out."""
 
-    def values(array: Array, **axes: Sequence[str]) -> pd.DataFrame:
-        return long_table({"region": accounts.regions, **axes}, {"value": array}, array != 0)
+    def values(array: Array, also: Array | bool = False, **axes: Sequence[str]) -> pd.DataFrame:
+        return long_table({"region": accounts.regions, **axes}, {"value": array}, (array != 0) | also)
 
     def attributes(key: str, labels: Sequence[str], names: Mapping[str, str], *columns: str) -> pd.DataFrame:
         named = {"name": [names.get(label, "") for label in labels]} if names else {}
@@ -34,11 +34,14 @@ def economy_tables(accounts: Accounts, traits: Traits) -> dict[str, pd.DataFrame
         {"value": flows, "tariff": tariff},
         (flows != 0) | (tariff != 0),
     )
+    # Factors take their order from their first rows, and the first may stand for labour, so one cell names them all.
+    first_cell = np.zeros((len(regions), len(sectors), 1), dtype=bool)
+    first_cell[0, 0] = True
     groups = [*traits.region_groups.items(), *traits.sector_groups.items()]
     tables = {
         "trade": trade if len(accounts.trade) == 2 else trade.drop(columns="use"),
         "inputs": values(accounts.inputs, sector=sectors, input=sectors),
-        "value_added": values(accounts.value_added.T, sector=sectors, factor=accounts.factors),
+        "value_added": values(accounts.value_added.T, first_cell, sector=sectors, factor=accounts.factors),
         "final_demand": values(accounts.final_demand.T, sector=sectors, agent=accounts.agents),
         "sectors": attributes(
             "sector", sectors, traits.sector_names, "trade_elasticity", "income_elasticity", "subsistence_share"
