@@ -1,0 +1,107 @@
+"""Scenarios as values: files, dictionaries and methods say the same, and none changes a scenario."""
+
+import inspect
+import json
+import pickle
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from walras import Scenario, ScenarioError, solve
+
+EVERY_KIND = (
+    Scenario("All", description="One rule of each kind.")
+    .model(demand="les", frisch=-3, zero_flow_share=1e-5, numeraire=("East", "chips"))
+    .groups(bloc=["North", "Isle"])
+    .tariff(importer="bloc", sector=["goods", "!food"], add="310%", both_ways=True)
+    .trade_cost(use="final", scale=1.1)
+    .productivity(region="East", scale=1.05)
+    .ban(importer="West", exporter="South", sector="food")
+    .preference(exporter="East", scale=0.9)
+    .subsidy(sector="steel", rate=0)
+    .capacity(region="East", limit=1.5)
+    .endowment(factor="capital", scale=1.1)
+    .wage_floor(limit=0.5)
+    .demand(sector="food", scale=1.1)
+    .transfer(from_="North", to="Isle", amount=1)
+    .deficit(scale=0)
+    .elasticity(sector="chips", set=2)
+)
+
+
+def test_every_kind_of_rule_survives_json_and_pickle(tiny):
+    values = json.loads(json.dumps(EVERY_KIND.to_dict()))
+    assert set(Scenario.reference()) - set(values) == {"scenario"}
+    for again in (Scenario.from_dict(values), pickle.loads(pickle.dumps(EVERY_KIND))):
+        assert again == EVERY_KIND != Scenario("All")
+        assert solve(tiny, again).regions.equals(solve(tiny, EVERY_KIND).regions)
+
+
+@given(st.floats(-0.5, 2.9))
+def test_a_rate_survives_a_dictionary_to_the_last_bit(tariffs, rate):
+    scenario = Scenario().tariff(importer="North", exporter="South", sector="chips", set=rate)
+    assert tariffs(Scenario.from_dict(scenario.to_dict()))["South", "North", "chips", "final"] == rate
+
+
+def test_a_file_says_what_the_methods_say(tmp_path):
+    (tmp_path / "war.toml").write_text(
+        '[model]\nDemand = "Cobb Douglas"\nremove-deficits = true\n[groups]\nbloc = ["North", "Isle"]\n'
+        '[[tariff]]\nimporter = "bloc"\nadd = "25%"\n"both ways" = true\n[[ban]]\n'
+    )
+    built = Scenario("war").model(remove_deficits=True).groups(bloc=["North", "Isle"])
+    assert Scenario.read(tmp_path / "war.toml") == built.tariff(importer="bloc", add=0.25, both_ways=True).ban()
+
+
+@pytest.mark.parametrize(("data", "is_path"), [("g20", False), ("mine", True), ("../elsewhere", True)])
+def test_data_is_a_bundled_name_or_a_path_from_the_file(tmp_path, data, is_path):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "war.toml").write_text(f'data = "{data}"')
+    assert Scenario.read(tmp_path / "war.toml").data == (str(tmp_path / data) if is_path else data)
+
+
+def test_nothing_changes_a_scenario(tiny):
+    members = ["North", "Isle"]
+    scenario = Scenario().groups(bloc=members).tariff(importer=members, add=0.1)
+    before, first = json.dumps(scenario.to_dict()), solve(tiny, scenario).regions
+    scenario.tariff(add=0.2), scenario.model(demand="les"), scenario.groups(other="East")
+    solve(tiny, scenario, tolerance=1e-6)
+    members.append("East")
+    scenario.to_dict()["tariff"][0]["importer"].clear()
+    with pytest.raises(AttributeError):
+        scenario.name = "Other"
+    assert json.dumps(scenario.to_dict()) == before
+    assert solve(tiny, scenario).regions.equals(first)
+
+
+def test_model_options_accumulate():
+    options = Scenario().model(demand="les", closure="savings").model(closure="fixed").options
+    assert (options.demand, options.closure) == ("les", "fixed")
+
+
+def test_rules_describe_themselves():
+    scenario = Scenario().tariff(importer=["North", "Isle"], add=0.25, both_ways=True).ban()
+    assert scenario.describe() == ["tariff: importer North, Isle; both ways; add 25%", "ban: everywhere"]
+    assert list(inspect.signature(scenario.transfer).parameters) == ["from_", "to", "amount", "table"]
+    assert all(text for table in Scenario.reference().values() for text in [table.summary, *table.keys.values()])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[[tarif]]\nadd = 0.1", 'war.toml: unknown key "tarif". Did you mean "tariff"?'),
+        ('[model]\nclosur = "fixed"', 'war.toml, [model]: unknown key "closur". Did you mean "closure"?'),
+        ('[model]\nclosure = "balance"', 'Did you mean "balanced"?'),
+        ("[model]\nfrisch = 2", "war.toml, [model]: frisch = 2 must be less than 0."),
+        ("tariff = 0.1", "war.toml, [[tariff]] 1: expected a table of keys and values."),
+        ("[[tariff]]\nadd = 0.1\nAdd = 0.2", 'war.toml, [[tariff]] 1: "add" is given twice.'),
+        ("[[tariff]]\nadd = 25%", "war.toml, line 2: cannot read `add = 25%`."),
+        ('[[ban]]\nsector = "food"\n[[ban]]\nimporter = "Nort"', 'war.toml, [[ban]] 2: no region or group "Nort".'),
+        ('[model]\nclosure = "balanced"\n[[deficit]]\nscale = 0', 'the closure "balanced" sets the deficits itself'),
+    ],
+)
+def test_a_bad_file_is_refused_with_the_place(tiny, tmp_path, text, message):
+    (tmp_path / "war.toml").write_text(text)
+    with pytest.raises(ScenarioError) as refusal:
+        solve(tiny, Scenario.read(tmp_path / "war.toml"))
+    assert message in str(refusal.value)
