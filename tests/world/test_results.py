@@ -172,7 +172,6 @@ def test_a_numeraire_must_be_one_known_price(tiny, numeraire, message):
         solve(tiny, WAR.model(numeraire=numeraire))
 
 
-@pytest.mark.xfail(strict=True, reason="a price that the result leaves empty is accepted as the numeraire")
 def test_the_price_of_a_good_that_is_not_made_cannot_be_the_numeraire(sparse):
     with pytest.raises(ScenarioError, match="numeraire"):
         solve(sparse, Scenario().productivity(scale=1.1).model(numeraire="B:cars"))

@@ -47,7 +47,7 @@ def solve(
     if given := {key: value for key, value in overrides.items() if value is not None}:
         scenario = scenario.model(**given)
     options = scenario.options
-    numeraire = find_numeraire(options.numeraire, economy._axes)
+    numeraire = find_numeraire(options.numeraire, economy._axes, economy._accounts)
     progress = Progress(options.tolerance, options.max_iterations)
     start = _start(warm_start, economy)
     with np.errstate(all="ignore"):

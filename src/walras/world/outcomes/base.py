@@ -10,7 +10,7 @@ from walras.errors import ScenarioError
 from walras.rules.columns import ResultColumn
 from walras.rules.rule import Axes
 from walras.solvers import Array
-from walras.world.accounts import ratio
+from walras.world.accounts import Accounts, ratio
 from walras.world.equations import Flows, Model, State
 
 PERCENT = "percent change"
@@ -22,7 +22,7 @@ Numeraire = tuple[int, ...]
 """Empty for world factor income, (region,) for a wage, (sector, region) for a producer price."""
 
 
-def find_numeraire(name: str, axes: Axes) -> Numeraire:
+def find_numeraire(name: str, axes: Axes, accounts: Accounts) -> Numeraire:
     """Return the positions that the `numeraire` option names."""
     regions = axes["region"]
     if name.strip().casefold() == "world" and name not in regions.positions:
@@ -30,7 +30,12 @@ def find_numeraire(name: str, axes: Axes) -> Numeraire:
     region, _, sector = (name, "", "") if name in regions.positions else name.partition(":")
     try:
         wage = (regions.one(region.strip()),)
-        return (axes["sector"].one(sector.strip()), *wage) if sector else wage
+        cell = (axes["sector"].one(sector.strip()), *wage) if sector else wage
+        if not (accounts.sales if sector else accounts.value_added[accounts.labour].sum(0))[cell]:
+            raise ScenarioError(
+                f"{region} has no {f'output of {sector}' if sector else 'labour'}, and so no such price."
+            )
+        return cell
     except ScenarioError as error:
         raise ScenarioError(f"[model], numeraire: {error}") from None
 
