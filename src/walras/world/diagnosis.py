@@ -4,7 +4,6 @@ import numpy as np
 
 from walras.errors import NoEquilibriumError
 from walras.solvers import Progress
-from walras.world.accounts import ratio
 from walras.world.checks import equilibrium_gaps, residual_table
 from walras.world.equations import Flows, Model, State
 from walras.world.outcomes import Outcomes, Point

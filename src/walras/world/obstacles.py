@@ -14,7 +14,7 @@ def check_for_obstacles(model: Model) -> None:
     """Raise an error if a needed good has no supplier, or the open routes cannot carry the deficits."""
     if model.sourcing.unsupplied.any():
         _check_suppliers(model)
-    if model.closure.saving_rate is None and not model.links.sum() == len(model.links) ** 2 - len(model.links):
+    if model.closure.saving_rate is None:
         _check_routes(model)
 
 
