@@ -44,9 +44,12 @@ class _Memory:
         return image - weights @ self.image_changes[:used]
 
 
-def anderson(step: Step, x: Array, progress: Progress, *, depth: int = 20, patience: int = 60) -> Array:
+def anderson(
+    step: Step, x: Array, progress: Progress, *, weights: Array | float = 1.0, depth: int = 20, patience: int = 60
+) -> Array:
     """Return a fixed point of `step`.
 
+    `weights` say how much each variable's move counts in the choice of an extrapolation.
     After a setback the iteration forgets its memory and goes on from its best point with a shorter step.
     It stalls once `patience` iterations have not halved the residual.
     """
@@ -68,5 +71,5 @@ def anderson(step: Step, x: Array, progress: Progress, *, depth: int = 20, patie
             memory, damping = _Memory(depth, x.size), max(damping / 2, 0.1)
             x = best + damping * best_move
             continue
-        x = memory.extrapolate(move, image if damping == 1 else x + damping * move)
+        x = memory.extrapolate(weights * move, image if damping == 1 else x + damping * move)
     raise StalledError(best)

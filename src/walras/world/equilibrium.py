@@ -51,7 +51,7 @@ def _run(sweep: Sweep, x: Array, progress: Progress, patience: int = 60) -> Arra
         case "gauss-seidel":
             return gauss_seidel(sweep, x, progress, blocks=sweep.shape[1])
     try:
-        return anderson(sweep, x, progress, patience=patience)
+        return anderson(sweep, x, progress, weights=sweep.weights, patience=patience)
     except StalledError as stall:
         return newton(sweep, stall.best, progress, patience=patience // 10)
 

@@ -13,6 +13,8 @@ from walras.world.equations import Flows, Model, State
 
 LARGEST_MOVE = 0.3
 """The most that a log price moves in one sweep on account of a market's gap."""
+PRICE_WEIGHT = 8.0
+"""An error in a price counts for more than one in spending, which it moves by a trade elasticity times as much."""
 TINY = 1e-300
 """Lets 0 / 0 be 0 in the size of a move, where a market or a region has no trade."""
 
@@ -28,6 +30,9 @@ class Sweep:
         self.rows = [slice(end - count, end) for count, end in zip(rows, ends, strict=True)]
         """The vector is a matrix with a column for each region; these are the rows of each part of the state."""
         self.shape = (ends[-1], regions)
+        weights = np.full(self.shape, PRICE_WEIGHT)
+        weights[self.rows[1]] = weights[self.rows[3]] = 1
+        self.weights = weights.ravel()
         self._per_market, self._per_region = 1 / base.market_size, 1 / base.final_spending
         self._theta = model.shocks.trade_elasticity[..., None, :]
         self._through = base.pass_through
