@@ -89,7 +89,7 @@ def test_a_change_from_a_zero_baseline_is_empty_and_nothing_is_infinite(sparse):
     assert ("B", "A", "grain") not in result.trade.index.droplevel("use")
     for name, table in result.tables().items():
         assert not np.isinf(table).any(axis=None)
-        assert not {"inf", "-inf", "nan"} & set(result.files()[f"{name}.csv"].lower().replace("\n", ",").split(","))
+        assert not {"inf", "-inf", "nan"} & set(result._files()[f"{name}.csv"].lower().replace("\n", ",").split(","))
 
 
 def test_a_banned_flow_falls_to_zero_and_has_no_price(tiny):
@@ -186,7 +186,7 @@ def test_saved_tables_read_back_exactly(result, tmp_path):
 
 
 def test_the_record_is_enough_to_repeat_the_run(result):
-    record = json.loads(result.files()["run.json"])
+    record = json.loads(result._files()["run.json"])
     assert record["versions"]["walras"] == walras.__version__
     assert record["data"]["fingerprint"] == result.economy.fingerprint
     assert (record["numeraire"], record["repairs"]) == ("world", [])

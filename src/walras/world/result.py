@@ -14,6 +14,8 @@ from walras.solvers import Array, Progress
 from walras.tables import csv_text, write_folder
 from walras.version import __version__
 from walras.world.checks import Gaps, residual_table
+from walras.world.decomposition import COLUMNS as PART_COLUMNS
+from walras.world.decomposition import decompose
 from walras.world.economy import Economy
 from walras.world.frames import labelled
 from walras.world.outcomes import TABLES, Outcomes
@@ -21,7 +23,7 @@ from walras.world.outcomes.base import Table
 from walras.world.outcomes.trade import TradeTable
 from walras.world.scenario import Scenario
 
-COLUMNS = tuple(column for table in TABLES for column in table.columns())
+COLUMNS = tuple(column for table in TABLES for column in table.columns()) + PART_COLUMNS
 """Every column of every result table, with its unit and meaning."""
 HEADLINE = ["welfare_pct", "real_wage_pct", "consumer_price_pct", "real_gdp_pct", "terms_of_trade_pct"]
 
@@ -97,6 +99,15 @@ class Result:
         table = TradeTable(self._outcomes.point)
         return self._frame(table, (table.baseline != 0) | (table.value != 0))
 
+    @cached_property
+    def decomposition(self) -> pd.DataFrame:
+        """Five parts that sum to `welfare_pct`, by region. They take a dozen or more further solves.
+
+        Raises:
+            NoEquilibriumError: No path of equilibria leads from the baseline to the scenario.
+        """
+        return labelled({"region": self.economy.regions}, decompose(self._outcomes.point))
+
     def _frame(self, table: Table, kept: Array | None = None) -> pd.DataFrame:
         axes = self.economy._axes
         levels = [axes[key if key in axes else "region"].labels for key in table.keys]
@@ -134,14 +145,14 @@ class Result:
             "checks": self.checks,
         }
 
-    def files(self) -> dict[str, str]:
-        """Return the text of each file that `save` writes, by name."""
-        tables = {f"{name}.csv": csv_text(table) for name, table in self.tables().items()}
+    def _files(self, decomposition: bool = False) -> dict[str, str]:
+        frames = self.tables() | ({"decomposition": self.decomposition} if decomposition else {})
+        tables = {f"{name}.csv": csv_text(table) for name, table in frames.items()}
         return tables | {"run.json": json.dumps(self.record(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"}
 
-    def save(self, folder: str | Path) -> None:
-        """Write the tables as CSV and the record as `run.json`, whole or not at all."""
-        write_folder(Path(folder), self.files())
+    def save(self, folder: str | Path, *, decomposition: bool = False) -> None:
+        """Write the tables as CSV, the decomposition too if asked, and `run.json`, whole or not at all."""
+        write_folder(Path(folder), self._files(decomposition))
 
     def _title(self) -> str:
         name = self.scenario.name or "Scenario"

@@ -26,7 +26,7 @@ def _of_rates(start: Array, end: Array, way: float) -> Array:
 
 
 def _ceiling(start: Array, end: Array, way: float) -> Array:
-    return np.where(end < 1, 1 + way * (np.minimum(end, 1) - 1), end)
+    return np.where(end == 0, np.inf, np.where(end < 1, np.minimum(end, 1) ** way, end))
 
 
 def _floor(start: Array, end: Array, way: float) -> Array:
@@ -96,12 +96,21 @@ class Shocks:
             setattr(self, name, value)
         return value
 
+    @property
+    def shuts(self) -> bool:
+        """Whether any sector has a capacity of zero."""
+        return not self.capacity.all()
+
     def part_way(self, way: float) -> "Shocks":
         """Return the shocks at a point on a continuous path from the baseline, at 0, to these, at 1."""
         if way == 1:
             return self
         moved = {name: how["path"] for name, how in _FIELDS.items() if self.has(name)}
-        return replace(self, **{n: path(self._neutral(n), getattr(self, n), way) for n, path in moved.items()})
+        part = replace(self, **{n: path(self._neutral(n), getattr(self, n), way) for n, path in moved.items()})
+        if self.shuts:
+            # A sector fades out as under a ban. Under an ever tighter limit its price would rise without bound.
+            part.access = part.edit("access") * (1 - way * (self.capacity == 0)[:, None])
+        return part
 
 
 _FIELDS = {shock.name: shock.metadata for shock in fields(Shocks) if shock.metadata}

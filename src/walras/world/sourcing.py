@@ -103,7 +103,7 @@ class Sourcing:
 
     def _access(self) -> Array:
         access, capacity = self.shocks.access, self.shocks.capacity
-        if not capacity.all():
+        if self.shocks.shuts:
             access = access * (capacity > 0)[..., None, :]
         return access
 

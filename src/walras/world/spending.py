@@ -7,6 +7,7 @@ import numpy as np
 from walras.errors import ScenarioError
 from walras.solvers import Array
 from walras.theory.les import Les
+from walras.theory.welfare import Hicksian, hicksian
 from walras.world.accounts import ratio
 from walras.world.options import Options
 from walras.world.shocks import Shocks
@@ -79,6 +80,21 @@ class Tastes:
         if self.households is not None:
             spending[..., 0, :, :] = self.households.spending(np.exp(log_price), budgets[..., 0, :])
         return spending
+
+    def variations(self, prices: Array, budgets: Array) -> Hicksian:
+        """Return the equivalent and compensating variations from the baseline, by [agent, region]."""
+        spends = self.base.budget != 0
+        old, new = np.where(spends, self.base.budget, 1), np.where(spends, budgets, 1)
+        # An agent that runs down more stocks than it buys has a negative budget; its tastes are Cobb-Douglas.
+        sign = np.sign(old)
+        old_prices = np.ones_like(self.base.market_size)
+        measures = hicksian(self.of_agents, old_prices, old * sign, prices[..., None, :, :], new * sign)
+        return Hicksian(*(measure * sign * spends for measure in measures))
+
+    def log_gains(self, variations: Hicksian) -> Array:
+        """Return each agent's part of the log change in its region's welfare, by [agent, region]."""
+        gain = ratio(variations.equivalent_variation, self.base.budget)
+        return np.log(1 + gain) * self.base.budget / self.base.final_spending
 
     def log_consumer_price(self, log_price: Array) -> Array:
         """Return the log change in the households' cost of living at their baseline utility, by region."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from walras.solvers import Array
 from walras.theory.products import times
-from walras.theory.welfare import Hicksian, hicksian
+from walras.theory.welfare import Hicksian
 from walras.world.accounts import ratio
 from walras.world.outcomes.base import MONEY, PERCENT, VOLUME, Table, column, percent
 from walras.world.sourcing import over_uses
@@ -20,21 +20,12 @@ class RegionTable(Table):
     @cached_property
     def by_agent(self) -> Hicksian:
         """[agent, region], in the solver's units."""
-        tastes, budget = self.point.model.tastes.of_agents, self.point.base.budget
-        prices = self.point.final_price[..., None, :, :]
-        spends = budget != 0
-        old, new = np.where(spends, budget, 1), np.where(spends, self.flows.budgets, 1)
-        # An agent that runs down more stocks than it buys has a negative budget; its tastes are Cobb-Douglas.
-        sign = np.sign(old)
-        measures = hicksian(tastes, np.ones_like(self.accounts.sales), old * sign, prices, new * sign)
-        return Hicksian(*(measure * sign * spends for measure in measures))
+        return self.point.model.tastes.variations(self.point.final_price, self.flows.budgets)
 
     @column(PERCENT)
     def welfare_pct(self) -> Array:
         """Exact real income: the geometric mean of the agents' money-metric utility, weighted by baseline spending."""
-        base = self.point.base
-        gain = np.log1p(ratio(self.by_agent.equivalent_variation, base.budget))
-        return 100 * np.expm1((base.budget * gain).sum(-2) / base.final_spending)
+        return 100 * np.expm1(self.point.model.tastes.log_gains(self.by_agent).sum(-2))
 
     @column(PERCENT)
     def real_wage_pct(self) -> Array:
