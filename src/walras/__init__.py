@@ -7,6 +7,7 @@ from walras.errors import DataError, NoEquilibriumError, ScenarioError, WalrasEr
 from walras.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from walras import demand
     from walras.sources import load
     from walras.world import Economy, Result, Scenario, solve
 
@@ -18,15 +19,19 @@ __all__ = [
     "Scenario",
     "ScenarioError",
     "WalrasError",
+    "demand",
     "load",
     "solve",
 ]
 
 # Names load on first use, so that `walras --help` does not wait for NumPy and pandas.
 _HOMES = {"load": "sources", "Economy": "world", "Result": "world", "Scenario": "world", "solve": "world"}
+_PACKAGES = {"demand"}
 
 
 def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return import_module(f"walras.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'walras' has no attribute {name!r}")
     value = globals()[name] = getattr(import_module(f"walras.{_HOMES[name]}"), name)

@@ -49,6 +49,23 @@ class Les(NamedTuple):
         share = self.marginal_share / np.where(with_others == 0, 1, with_others)
         return (1 - share) * self.subsistence, share * (_per_good(budget - committed.sum(-2)) + committed)
 
+    def income_elasticities(self, prices: Array, budget: Array) -> tuple[Array, Array]:
+        """Return each good's income elasticity (0 if it is not bought), and each buyer's Frisch parameter."""
+        spending, scale, bought = self._basket(prices, budget)
+        weight, buys = self._weight(bought), spending.real > 0
+        elasticity = self.marginal_share * _per_good(budget / weight) / np.where(buys, spending, 1)
+        return elasticity * buys, -budget / (scale * weight)
+
+    def willingness_to_pay(self, prices: Array, budget: Array, quantities: Array, chosen: Array) -> Array:
+        """Return, by buyer, the price of one good at which its given quantity is bought, with all else fixed.
+
+        `chosen` is true for that good, which needs a positive marginal share and a quantity above subsistence.
+        """
+        # At a fixed quantity, spending on the good is in proportion to the spare budget, as under Cobb-Douglas.
+        unit_price = chosen * self.marginal_share / np.where(chosen, quantities - self.subsistence, 1)
+        tastes = Les(np.where(chosen, unit_price * quantities, self.marginal_share), self.subsistence * ~chosen)
+        return tastes._basket(prices, budget)[1] * unit_price.sum(-2)
+
     def log_utility(self, prices: Array, budget: Array) -> Array:
         """Return log utility, scaled so that without corners it is log(spare budget / Π price^marginal_share)."""
         _, scale, bought = self._basket(prices, budget)

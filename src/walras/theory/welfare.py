@@ -17,6 +17,21 @@ class Hicksian(NamedTuple):
     """At the new prices."""
 
 
+class Slutsky(NamedTuple):
+    """The value of a change in quantities. It needs no utility function. Both measures are positive for a gain."""
+
+    equivalent_variation: Array
+    """At the old prices."""
+    compensating_variation: Array
+    """At the new prices."""
+
+
+def slutsky(old_prices: Array, old_quantities: Array, prices: Array, quantities: Array) -> Slutsky:
+    """Return Σ old price · Δquantity and Σ new price · Δquantity."""
+    change = quantities - old_quantities
+    return Slutsky((old_prices * change).sum(-2), (prices * change).sum(-2))
+
+
 def cost_of_living(tastes: Les, old_prices: Array, old_budget: Array, prices: Array) -> Array:
     """Return the budget that buys the old utility at the new prices."""
     return tastes.expenditure(prices, tastes.log_utility(old_prices, old_budget))

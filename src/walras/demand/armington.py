@@ -1,0 +1,121 @@
+"""One good from several origins."""
+
+from collections.abc import Hashable
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from walras.demand.goods import NON_NEGATIVE, ByGood, Goods, finite, number
+from walras.demand.measures import Elasticities, Welfare, elasticities_of, one_at_a_time, welfare_of
+from walras.errors import DataError
+from walras.solvers import Array
+from walras.theory import ces
+from walras.theory.les import Les
+from walras.theory.welfare import hicksian, slutsky
+
+
+class Armington:
+    """A CES buyer of one good from several origins. It never changes. Prices include tariffs and transport.
+
+        index = (Σ weight · price^(1-σ))^(1/(1-σ))          quantity = weight · (price / index)^-σ · spending / index
+
+    Args:
+        weights: By origin; they sum to 1. They are the shares of spending when all prices are equal.
+        sigma: The elasticity of substitution, which is the trade elasticity plus 1. At 1 it is Cobb-Douglas, and at
+            0 fixed proportions.
+    """
+
+    __slots__ = ("_origins", "_sigma", "_weights")
+
+    def __init__(self, weights: ByGood, sigma: float) -> None:
+        self._origins = Goods.of(weights, "weights")
+        self._weights = self._origins.shares(weights, "weights")
+        self._sigma = number(sigma, "sigma", NON_NEGATIVE)
+
+    @classmethod
+    def from_flows(cls, flows: ByGood, prices: ByGood = 1, *, sigma: float) -> Self:
+        """Calibrate to `flows`, the money spent on each origin at `prices`. A zero flow stays zero."""
+        origins = Goods.of(flows, "flows")
+        spent = origins.flows(flows)
+        # The weights are the shares that the buyer would choose if every price went to 1.
+        observed = cls(spent / spent.sum(), sigma)
+        weights = observed._nest(1 / origins.read(prices, "prices")[:, None])[1][:, 0]
+        if (weights[spent > 0] < np.finfo(float).tiny).any():
+            raise DataError(f"prices are too far apart for sigma {sigma:g}. Measure each against its observed level.")
+        return cls(origins.series(weights, "weight"), sigma)
+
+    @property
+    def weights(self) -> pd.Series:
+        """The weight of each origin."""
+        return self._origins.series(self._weights, "weight")
+
+    @property
+    def sigma(self) -> float:
+        """The elasticity of substitution."""
+        return self._sigma
+
+    def __repr__(self) -> str:
+        return f"Armington(weights={self.weights.to_dict()}, sigma={self.sigma})"
+
+    def price_index(self, prices: ByGood) -> float:
+        """Return the price of a unit of the composite."""
+        return np.exp(self._nest(self._prices(prices))[0]).item()
+
+    def composite(self, prices: ByGood, spending: float) -> float:
+        """Return the quantity of the composite: spending over the price index."""
+        return finite(np.asarray(number(spending, "spending", NON_NEGATIVE) / self.price_index(prices))).item()
+
+    def shares(self, prices: ByGood) -> pd.Series:
+        """Return each origin's share of spending."""
+        return self._origins.series(self._nest(self._prices(prices))[1], "share")
+
+    def quantities(self, prices: ByGood, spending: float) -> pd.Series:
+        """Return the quantity bought from each origin."""
+        at = self._prices(prices)
+        return self._origins.series(self._nest(at)[1] * number(spending, "spending", NON_NEGATIVE) / at, "quantity")
+
+    def import_penetration(self, prices: ByGood, home: Hashable | list[Hashable]) -> float:
+        """Return the share of spending that goes to origins other than `home`, a label or a list of labels."""
+        at_home = self._origins.find(home if isinstance(home, list) else [home], "home")
+        return float(np.delete(self._nest(self._prices(prices))[1], at_home).sum())
+
+    def elasticities(self, prices: ByGood) -> Elasticities:
+        """Return the elasticities of each origin's quantity. They are the same at any spending."""
+        shares = self._nest(self._prices(prices))[1][:, 0]
+        return elasticities_of(self._origins, shares, 1.0 * (shares > 0), self._sigma)
+
+    def consumer_surplus(self, prices: ByGood, spending: float, new_prices: ByGood) -> pd.Series:
+        """Return, by origin, the area under its demand curve that the change in its price alone gains."""
+        old, new = self._prices(prices), self._prices(new_prices, "new_prices")
+        # A share is the slope of the log index in the log price, so the area is a difference of log indices.
+        fall = self._nest(old)[0] - self._nest(one_at_a_time(old, new))[0]
+        return self._origins.series(number(spending, "spending", NON_NEGATIVE) * fall, "consumer_surplus")
+
+    def welfare(
+        self, prices: ByGood, spending: float, new_prices: ByGood, new_spending: float | None = None
+    ) -> Welfare:
+        """Return the money measures of a change. Spending stays as it was unless `new_spending` is given."""
+        old, new = self._prices(prices), self._prices(new_prices, "new_prices")
+        before = np.array([number(spending, "spending")])
+        after = before if new_spending is None else np.array([number(new_spending, "new_spending")])
+        (old_index, old_shares), (new_index, new_shares) = self._nest(old), self._nest(new)
+        only_composite = Les(np.ones((1, 1)), np.zeros((1, 1)))
+        return welfare_of(
+            hicksian(only_composite, np.exp(old_index)[None], before, np.exp(new_index)[None], after),
+            slutsky(old, old_shares * before / old, new, new_shares * after / new),
+        )
+
+    def _prices(self, given: ByGood, name: str = "prices") -> Array:
+        return self._origins.read(given, name)[:, None]
+
+    def _nest(self, prices: Array) -> tuple[Array, Array]:
+        """Return the log index by case and the shares by [origin, case], for prices by [origin, case]."""
+        exponent, supplies = 1 - self._sigma, self._weights > 0
+        log_prices = np.log(prices)
+        # Measured from the price with the largest term, no power overflows and their sum cannot vanish.
+        level = log_prices[supplies].max(0) if exponent > 0 else log_prices[supplies].min(0)
+        relative = np.where(supplies[:, None], log_prices - level, 0)
+        excess = 0.0 if ces.is_near_cobb_douglas(exponent) else None
+        nest = ces.aggregate(exponent, relative, self._weights.dot, excess)
+        return nest.log_index + level, self._weights[:, None] * nest.terms / nest.total
