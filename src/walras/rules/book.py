@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 from pydantic import Field
 
 from walras.errors import ScenarioError
-from walras.rules.entries import Entry, parse_entry
+from walras.rules.entries import Entry, StrokeError, parse_entry
 from walras.rules.rule import Axes, Rule
 from walras.rules.schema import KeyReference, Schema, normal_keys, unknown_key
 from walras.rules.selectors import check_groups
@@ -105,15 +105,22 @@ class RuleBook(Generic[S]):
         return isinstance(other, type(self)) and self.to_dict() == other.to_dict()
 
     def _apply(self, axes: Axes, shocks: Any) -> None:
-        """Apply every rule, in order, to a model's shocks."""
+        """Apply every rule, in order, to a model's shocks, which must copy an array before they first write to it."""
         if groups := self._settings.groups:
             axes = {name: axis.with_groups(groups) for name, axis in axes.items()}
             try:
                 check_groups(groups, list(axes.values()))
             except ScenarioError as error:
                 raise ScenarioError(self._place(str(error))) from None
-        for entry in self._entries:
-            entry.apply(axes, shocks)
+        untouched = copy(shocks)
+        try:
+            for entry in self._entries:
+                entry.apply(axes, shocks)
+        except StrokeError:
+            # The failed stroke has already written its cells, so only a fresh start can tell which row is at fault.
+            for entry in self._entries:
+                entry.apply_by_row(axes, untouched)
+            raise
 
     def _place(self, table: str) -> str:
         return f"{self._source}, {table}" if self._source else table

@@ -18,6 +18,10 @@ from walras.rules.values import percent_text
 from walras.tables import Column, Table, read_table
 
 
+class StrokeError(ScenarioError):
+    """Rows that were applied in one stroke have failed, and it is not known which of them is at fault."""
+
+
 @dataclass(frozen=True)
 class Entry:
     """The rules that one `[[table]]` of a file stands for, with the place of each for messages."""
@@ -31,10 +35,21 @@ class Entry:
         for run in self._runs:
             cells = run.cells(axes)
             if cells is None:
-                for row in run.rows:
-                    _apply(self.rules[row], None, axes, shocks, self.places[row])
-            else:
-                _apply(run.merged, cells, axes, shocks, self.table)
+                self.apply_by_row(axes, shocks, run.rows)
+                continue
+            try:
+                run.merged.apply(cells, shocks)
+            except ScenarioError as error:
+                raise StrokeError(f"{self.table}: {error}") from None
+
+    def apply_by_row(self, axes: Axes, shocks: Any, rows: Sequence[int] = ()) -> None:
+        """Apply some rows, or else all, one at a time. It is slower, but an error names its row."""
+        for row in rows or range(len(self.rules)):
+            rule = self.rules[row]
+            try:
+                rule.apply(rule.cells(axes), shocks)
+            except ScenarioError as error:
+                raise ScenarioError(f"{self.places[row]}: {error}") from None
 
     def describe(self) -> str:
         """Return the entry in one line."""
@@ -54,13 +69,6 @@ def _words(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(value)
     return "" if value is True else f"{value:g}" if isinstance(value, float) else str(value)
-
-
-def _apply(rule: Rule, cells: Cells | None, axes: Axes, shocks: Any, where: str) -> None:
-    try:
-        rule.apply(rule.cells(axes) if cells is None else cells, shocks)
-    except ScenarioError as error:
-        raise ScenarioError(f"{where}: {error}") from None
 
 
 def _form(rule: Rule) -> list[Any]:
