@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from walras.cli.check import check
-from walras.cli.console import tell
+from walras.cli.console import tell, tell_gaps
 from walras.cli.examples import examples
 from walras.cli.explain import explain
 from walras.cli.run import run
@@ -57,6 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         app(arguments, prog_name="walras")
     except NoEquilibriumError as error:
         tell(str(error))
+        tell_gaps(error.residuals)
         raise SystemExit(NO_EQUILIBRIUM) from None
     except (WalrasError, OSError) as error:
         tell(str(error))

@@ -11,7 +11,7 @@ def check(
     data: Annotated[str, typer.Argument(help="A bundled name, a folder or a workbook.")] = "g20",
 ) -> None:
     """Describe an economy: its labels, its size and its accounting gaps."""
-    from walras.report.terminal import economy_summary
+    from walras.report.economy import economy_summary
     from walras.sources import load
 
     economy = load(data)

@@ -2,10 +2,12 @@
 
 import io
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TextIO
 
 from rich.console import Console, RenderableType
+
+SHOWN_GAPS = 5
 
 
 def show(result: RenderableType) -> None:
@@ -20,6 +22,14 @@ def tell(message: str) -> None:
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         tell(f"Warning: {warning}")
+
+
+def tell_gaps(gaps: Mapping[str, float]) -> None:
+    """List the markets that a failed solve left furthest from clearing, if it names any."""
+    if worst := sorted(gaps, key=lambda market: -abs(gaps[market]))[:SHOWN_GAPS]:
+        tell("\nThe largest gaps, each as a share of its market:")
+        for market in worst:
+            tell(f"  {gaps[market]:+.1e}  {market}")
 
 
 def _console(stream: TextIO) -> Console:

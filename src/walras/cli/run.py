@@ -17,6 +17,9 @@ def run(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write every result table and run.json to this folder.")
     ] = None,
+    decompose: Annotated[
+        bool, typer.Option("--decompose", help="Split each change in welfare into its five sources. Slower.")
+    ] = False,
     solver: Annotated[
         str | None, typer.Option(metavar="NAME", help="Use this solver in place of the scenario's.")
     ] = None,
@@ -24,7 +27,7 @@ def run(
     max_iterations: Annotated[int | None, typer.Option(help="Give up after this many iterations.")] = None,
 ) -> None:
     """Solve a scenario and show who gains and who loses."""
-    from walras.report.terminal import result_summary
+    from walras.report.result import result_summary
     from walras.sources import DEFAULT_DATA, load, read_scenario
     from walras.tables import check_folder
     from walras.world import solve
@@ -36,7 +39,8 @@ def run(
     warn(economy.warnings)
     result = solve(economy, plan, solver=solver, tolerance=tolerance, max_iterations=max_iterations)
     warn(result.warnings)
+    summary = result_summary(result, decompose=decompose)
     if out is not None:
-        result.save(out)
-    show(result_summary(result))
+        result.save(out, decomposition=decompose)
+    show(summary)
     tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")
