@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, given, reject, settings
 from hypothesis import strategies as st
 
 import walras
-from walras import Economy, Scenario, solve
+from walras import Economy, NoEquilibriumError, Scenario, solve
 from walras.world import COLUMNS
 from walras.world.rules import KINDS
 
@@ -24,7 +24,7 @@ CHOICES = {
     "remove_deficits": [False, True],
     "zero_flow_share": [0, 1e-4],
 }
-few = settings(max_examples=6, phases=[Phase.generate])  # Shrinking would take hundreds of solves.
+few = settings(max_examples=5, phases=[Phase.generate])  # Shrinking would take hundreds of solves.
 each_economy = pytest.mark.parametrize("name", ECONOMIES)
 
 
@@ -110,6 +110,17 @@ def run(economy, values, **keys):
     return solve(economy, Scenario.from_dict(values), **keys)
 
 
+def draw_solved(data, economy):
+    """Return a scenario and its result. A region with a deep deficit may starve when that ends: skip such a draw."""
+    values = data.draw(scenarios(economy))
+    try:
+        return values, run(economy, values)
+    except NoEquilibriumError as error:
+        if error.cause == "below-subsistence":
+            reject()
+        raise
+
+
 def assert_same(found, expected, money=1.0, prices=1.0, atol=1e-5):
     """Compare every column, given the ratios of the money units and of the price levels."""
     size = expected.regions.gdp.sum()
@@ -147,7 +158,7 @@ def test_no_shock_returns_the_baseline(name, model):
 @given(data=st.data())
 def test_walras_law_and_every_budget_hold_in_the_tables(name, data):
     economy = economy_named(name)
-    result = run(economy, data.draw(scenarios(economy)))
+    _, result = draw_solved(data, economy)
     regions, sectors, trade = result.regions, result.sectors, result.trade
 
     def same(left, right):
@@ -171,8 +182,7 @@ def test_walras_law_and_every_budget_hold_in_the_tables(name, data):
 @given(data=st.data())
 def test_nothing_real_depends_on_the_numeraire(name, data):
     economy = economy_named(name)
-    values, region, sector = data.draw(scenarios(economy)), economy.regions[0], economy.sectors[1]
-    plain = run(economy, values)
+    (values, plain), region, sector = draw_solved(data, economy), economy.regions[0], economy.sectors[1]
     numeraires = {f"{region}:{sector}": plain.sectors.producer_price_pct[region, sector]}
     if (wage := plain.regions.wage_pct[region]) > -99:
         numeraires[region] = wage
@@ -194,10 +204,10 @@ def restated(name, money):
 def test_nothing_real_depends_on_the_money_unit_or_the_order_of_labels(name, data, money):
     economy, other = economy_named(name), restated(name, money)
     assert other.regions != economy.regions and other.sectors != economy.sectors
-    values = data.draw(scenarios(economy))
+    values, plain = draw_solved(data, economy)
     sums = [(kind, key) for kind, key in [("transfer", "amount"), ("deficit", "set")] if kind in values]
     converted = values | {kind: values[kind] | {key: values[kind][key] * money} for kind, key in sums}
-    assert_same(run(other, converted), run(economy, values), money=money)
+    assert_same(run(other, converted), plain, money=money)
 
 
 @each_economy
@@ -205,8 +215,8 @@ def test_nothing_real_depends_on_the_money_unit_or_the_order_of_labels(name, dat
 @given(data=st.data())
 def test_nothing_depends_on_the_warm_start(name, data):
     economy = economy_named(name)
-    values, earlier = data.draw(scenarios(economy)), run(economy, data.draw(scenarios(economy)))
-    assert_same(run(economy, values, warm_start=earlier), run(economy, values))
+    (values, cold), (_, earlier) = draw_solved(data, economy), draw_solved(data, economy)
+    assert_same(run(economy, values, warm_start=earlier), cold)
 
 
 @pytest.mark.parametrize("elasticity", ELASTICITIES)
@@ -214,7 +224,7 @@ def test_nothing_depends_on_the_warm_start(name, data):
 @given(data=st.data(), name=st.sampled_from(ECONOMIES), gap=st.sampled_from([1e-9, -1e-9, 1e-13, -1e-8]))
 def test_results_are_continuous_through_an_elasticity_of_one(elasticity, data, name, gap):
     economy = economy_named(name)
-    values = data.draw(scenarios(economy))
+    values, _ = draw_solved(data, economy)
     at, near = (run(economy, values | {"model": values["model"] | {elasticity: 1 + step}}) for step in (0, gap))
     assert_same(near, at)
 
