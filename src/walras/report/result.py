@@ -99,7 +99,7 @@ def _regions(result: Result, winners: "pd.Series[float]", losers: "pd.Series[flo
         rows.append([Text(title if len(shown) == len(side) else f"{title}, {len(shown)} of {len(side)}", style="bold")])
         for region in shown:
             bar = Bar(abs(side[region]) / largest, style)
-            cells = [percent(change, decimals) for change in figures.loc[region]]
+            cells = [percent(change, decimals) for change in figures.loc[region].to_numpy()]
             rows.append([f"  {name_of(result.economy, region)}", bar, *cells])
     return table(["", ""], list(REGION_COLUMNS.values()), rows)
 
@@ -134,7 +134,7 @@ def _decomposition(result: Result, regions: list[str]) -> RenderableType | None:
     decimals = decimals_for(figures.abs().max())
     rows = [
         [name_of(result.economy, region), *(percent(part, decimals).removesuffix("%") for part in parts)]
-        for region, *parts in figures.itertuples()
+        for region, parts in zip(regions, figures.to_numpy(), strict=True)
     ]
     return section(
         "Where the change in welfare comes from, in percentage points",
