@@ -155,7 +155,7 @@ def test_the_numeraire_scales_what_is_nominal_and_leaves_the_rest(result, numera
     assert abs(level - 1) > 1e-4 and abs(anchor(other)) < 1e-10
     nominal = ("price_pct", "wage_pct", "cost_pct", "income_pct", "spending_pct", "exports_pct", "imports_pct")
     for column in COLUMNS:
-        expected, found = (of.tables()[column.table][column.name] for of in (result, other))
+        expected, found = (getattr(of, column.table)[column.name] for of in (result, other))
         if column.unit == MONEY:
             expected = expected / level
         elif column.name.endswith(nominal) and not column.name.startswith("real_"):

@@ -9,9 +9,9 @@ from walras.solvers.progress import Array, Progress, StalledError, Step
 SHORTEST_STEP = 1e-4
 
 
-def tatonnement(step: Step, x: Array, progress: Progress) -> Array:
+def tatonnement(step: Step, x: Array, progress: Progress, *, patience: int = 3000) -> Array:
     """Return a fixed point of `step`, moving every variable part of the way that the map asks for."""
-    return _relax("tatonnement", step, x, progress, lambda x, move, length: x + length * move, patience=3000)
+    return _relax("tatonnement", step, x, progress, lambda x, move, length: x + length * move, patience)
 
 
 def gauss_seidel(step: Step, x: Array, progress: Progress, blocks: int) -> Array:

@@ -71,14 +71,16 @@ def calibrate(accounts: Accounts, traits: Traits) -> Calibration:
     purchases = accounts.trade * (1 + accounts.tariff)
     endowment = accounts.value_added.sum(1)
     everyones_basket = _shares(accounts.final_demand.sum(0), 0)
+    # An empty sector is priced by inputs alone, because its factors may all become free.
+    is_made = (accounts.sales > 0) | (accounts.spending.any(0) & ~purchases.any((0, 3)))
     return Calibration(
         accounts,
         traits,
         trade_share=_shares(purchases, 3, _shares(purchases.sum(0), 2, np.eye(regions))),
         tax_rate=ratio(accounts.sector_tax, accounts.cost),
-        value_added_share=ratio(accounts.value_added.sum(0), accounts.cost, 1.0),
+        value_added_share=ratio(accounts.value_added.sum(0), accounts.cost, 1.0 * is_made),
         factor_share=_shares(accounts.value_added, 0, _shares(endowment, 0)[:, None]),
-        input_share=_shares(accounts.inputs, 2, np.eye(sectors)),
+        input_share=_shares(accounts.inputs, 2, 1 / sectors),
         endowment=endowment,
         budget_share=_shares(accounts.final_demand, 1, everyones_basket),
         budget=accounts.final_demand.sum(1),

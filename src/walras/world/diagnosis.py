@@ -3,13 +3,15 @@
 import numpy as np
 
 from walras.errors import NoEquilibriumError
-from walras.solvers import Progress
+from walras.solvers import Array, Progress
 from walras.world.checks import equilibrium_gaps, residual_table
 from walras.world.equations import Flows, Model, State
 from walras.world.outcomes import Outcomes, Point
 
 Fault = tuple[str, str, str]
 """A cause's short name, what is wrong, and a remedy."""
+RUNAWAY = 3.0
+"""A log this large, a factor of 20, in a variable that does not settle, is taken as growth without bound."""
 
 
 def find_fault(model: Model, flows: Flows) -> Fault | None:
@@ -39,7 +41,11 @@ def find_fault(model: Model, flows: Flows) -> Fault | None:
 def _nothing_to_spend(model: Model, flows: Flows, region: int) -> Fault:
     name = model.base.accounts.regions[region]
     if flows.other_income[region] < min(flows.deficit[region], 0):
-        return "unaffordable-subsidy", f"the subsidies of {name} cost more than it earns", "Make them smaller."
+        return (
+            "unaffordable-subsidy",
+            f"the subsidies of {name}, old and new, cost more than it earns",
+            "Make the shock smaller.",
+        )
     return (
         "unaffordable-surplus",
         f"the trade surplus that {name} must keep is more than it can earn",
@@ -47,9 +53,39 @@ def _nothing_to_spend(model: Model, flows: Flows, region: int) -> Fault:
     )
 
 
-def find_limit(model: Model, state: State, trend: State) -> Fault | None:
-    """Return the economic limit, if there is one in sight, at the last equilibrium on a path that goes no further."""
-    return None
+def find_limit(model: Model, state: State) -> Fault | None:
+    """Return the economic limit that prices and spending have run into, if `state` is where they ended up."""
+    point, base, accounts = Point(model, state), model.base, model.base.accounts
+    flows = point.flows
+    active = accounts.sales > 0
+
+    def place(values: Array) -> str:
+        sector, region = np.unravel_index(np.where(active, values, -np.inf).argmax(), active.shape)
+        return f"{accounts.sectors[sector]} in {accounts.regions[region]}"
+
+    if state.slack is not None and state.slack.max() > RUNAWAY:
+        return (
+            "unreachable-wage-floor",
+            f"the real wage in {accounts.regions[state.slack.argmax()]} stays below its floor as employment vanishes",
+            "Lower the floor.",
+        )
+    costs = flows.costs
+    if (rebate := costs.log_bundle + model.production.log_markup - costs.log_supply_price)[active].max() > RUNAWAY:
+        return "unaffordable-subsidy", f"the subsidy to {place(rebate)} exceeds its whole cost", "Make it smaller."
+    factor_income = flows.factors.income.sum()
+    if point.rent.sum() > np.exp(RUNAWAY) * factor_income:
+        return (
+            "shortage",
+            f"the limit on {place(point.rent)} is so tight that rents take all income and factors earn nothing",
+            "Raise the limit, or the elasticities.",
+        )
+    if flows.outlay.sum() / factor_income > np.exp(RUNAWAY) * accounts.cost.sum() / base.factor_income.sum():
+        return (
+            "unproductive",
+            f"costs spiral without end, most for {place(state.log_price)}: production uses up more than it yields",
+            "Make the shock smaller, or raise production_elasticity.",
+        )
+    return find_fault(model, flows)
 
 
 def no_equilibrium(fault: Fault, way: float, progress: Progress) -> NoEquilibriumError:

@@ -1,7 +1,6 @@
 """Finding the state at which a model's markets clear."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 from walras.solvers import (
     Array,
@@ -28,17 +27,23 @@ def find_equilibrium(model: Model, progress: Progress, start: State | None = Non
     check_for_obstacles(model)
     sweep = Sweep(model)
     try:
-        with suppress(StalledError):
-            state = sweep.unpack(_run(sweep, sweep.pack(start or model.baseline_state()), progress))
-            flows = model.evaluate(state)
-            if find_fault(model, flows) is None:
-                return state, flows
+        found = _sound_solution(sweep, sweep.pack(start or model.baseline_state()), progress)
         # A senseless solution does not show that no sound one exists. The path from the baseline tells.
-        return _follow_path(sweep, progress)
+        return found or _follow_path(sweep, progress)
     except IterationLimitError as stop:
         how = f"the limit of {progress.max_iterations} iteration{'s' * (progress.max_iterations != 1)} was reached"
         remedy = "Raise max_iterations, or leave it out."
         raise stopped_short(model, sweep.unpack(stop.last), progress, "iteration-limit", how, remedy) from None
+
+
+def _sound_solution(sweep: Sweep, x: Array, progress: Progress) -> tuple[State, Flows] | None:
+    """Return the solution reached from `x`, unless there is none or it makes no economic sense."""
+    try:
+        state = sweep.unpack(_run(sweep, x, progress))
+    except StalledError:
+        return None
+    flows = sweep.model.evaluate(state)
+    return None if find_fault(sweep.model, flows) else (state, flows)
 
 
 def _run(sweep: Sweep, x: Array, progress: Progress, patience: int = 60) -> Array:
@@ -73,20 +78,25 @@ def _path(sweep: Sweep, progress: Progress) -> Iterator[tuple[float, Model, Stat
 
 def _follow_path(sweep: Sweep, progress: Progress) -> tuple[State, Flows]:
     model, solver = sweep.model, sweep.model.options.solver
-    way, reached, state = 0.0, model, model.baseline_state()
-    before, fault, since = state, None, 0.0
     progress.continued = True
-    for point in _path(sweep, progress):
-        before, (way, reached, state) = state, point
+    way, state = 0.0, model.baseline_state()
+    for way, reached, state in _path(sweep, progress):
         flows = reached.evaluate(state)
-        if (found := find_fault(reached, flows)) is None and way == 1:
+        if fault := find_fault(reached, flows):
+            if way < 1 and (found := _sound_solution(sweep, sweep.pack(state), progress)):
+                return found
+            raise no_equilibrium(fault, way, progress)
+        if way == 1:
             return state, flows
-        if found is None or fault is None:
-            fault, since = found, way
-    if fault is None and way:
-        fault, since = find_limit(reached, state, before), way
-    if fault is not None:
-        raise no_equilibrium(fault, since, progress)
+    # The path has ended. Left to adjust, markets either settle somewhere else or show what stops them.
+    try:
+        end = tatonnement(sweep, sweep.pack(state), progress.with_tolerance(PATH_TOLERANCE), patience=500)
+    except StalledError as stall:
+        end = stall.best
+    if found := _sound_solution(sweep, end, progress):
+        return found
+    if fault := find_limit(model, sweep.unpack(end)):
+        raise no_equilibrium(fault, way, progress)
     how = f"the solver got {way:.0%} of the way from the baseline to the scenario"
     remedy = "Make the shock smaller, or raise the elasticities." if solver == "auto" else 'Try solver = "auto".'
     raise stopped_short(model, state, progress, "not-converged", how, remedy)

@@ -12,6 +12,8 @@ ROUNDING = 1e-12
 
 def check_for_obstacles(model: Model) -> None:
     """Raise an error if a needed good has no supplier, or the open routes cannot carry the deficits."""
+    if model.shocks.shuts:
+        _check_employers(model)
     if model.sourcing.unsupplied.any():
         _check_suppliers(model)
     if model.closure.saving_rate is None:
@@ -24,6 +26,16 @@ def listed(labels: tuple[str, ...], chosen: Array, most: int = 4) -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} others"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _check_employers(model: Model) -> None:
+    accounts = model.base.accounts
+    if (idle := (accounts.value_added.sum(0) * (model.shocks.capacity > 0)).sum(0) == 0).any():
+        raise NoEquilibriumError(
+            f"No equilibrium: every sector of {listed(accounts.regions, idle)} is shut, so nothing is earned there. "
+            "Leave a sector open.",
+            "no-income",
+        )
 
 
 def _check_suppliers(model: Model) -> None:

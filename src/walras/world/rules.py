@@ -86,7 +86,7 @@ class Productivity(_ProducerRule):
 
 
 class Subsidy(_ProducerRule):
-    """Subsidise production, at the region's own expense. A later rule replaces an earlier one on the same sector."""
+    """Subsidise production, at the region's own expense. A later rate, or amount, replaces an earlier one."""
 
     kind = "subsidy"
     one_of = ("rate", "per_unit")
@@ -190,7 +190,9 @@ class Transfer(Rule):
 
 
 class Deficit(Rule):
-    """Change trade deficits. The regions outside the rule offset it in proportion to their factor income."""
+    """Change trade deficits. The regions outside the rule offset it in proportion to their factor income,
+    even those that an earlier rule has set.
+    """
 
     kind = "deficit"
     selectors = {"region": "region"}

@@ -15,7 +15,7 @@ LARGEST_MOVE = 0.3
 """The most that a log price moves in one sweep on account of a market's gap."""
 PRICE_WEIGHT = 8.0
 """An error in a price counts for more than one in spending, which it moves by a trade elasticity times as much."""
-TINY = 1e-300
+TINY = 1e-100
 """Lets 0 / 0 be 0 in the size of a move, where a market or a region has no trade."""
 
 
@@ -40,8 +40,10 @@ class Sweep:
         if model.production.capacity is not None:
             self._rent_step = 1 / self._demand_elasticity()
         if model.has_floor:
-            has_labour = base.endowment[base.accounts.labour] > 0
-            self._log_floor = np.log(model.shocks.wage_floor * has_labour)
+            floor = model.shocks.wage_floor * (base.endowment[base.accounts.labour] > 0)
+            # A floor below zero never binds, not even where labour is free.
+            self._floor = np.where(floor > 0, floor, -1)
+        self._can_trade = model.blocs.sum(0) > 1
 
     def pack(self, state: State) -> Array:
         """Return a state as a vector, or as one for each draw."""
@@ -96,13 +98,13 @@ class Sweep:
         slope = exports + (self._theta @ ((trade.exports + trade.imports * home_share) * self._through))[..., 0, :]
         if (saving_rate := self.model.closure.saving_rate) is not None:
             slope = slope + np.abs(saving_rate) * flows.income
-        return _limited((exports - imports + flows.deficit) / (slope + TINY))
+        return _limited((exports - imports + flows.deficit) * self._can_trade / (slope + TINY))
 
     def _factor_move(self, state: State, flows: Flows) -> Array:
         """Return the change in each factor's scarcity, beyond its region's, that its excess demand calls for."""
         model, factors = self.model, flows.factors
         used = model.production.factor_use(flows.costs, flows.outlay, factors)
-        gap = ratio(used, factors.employed, 1.0) - 1
+        gap = 2 * (used - factors.employed) / (used + factors.employed + TINY)
         weight = np.exp(state.scarcity) * factors.employed if model.supply.can_be_free else factors.income
         common = (factors.income * gap).sum(-2, keepdims=True) / weight.sum(-2, keepdims=True)
         move = _limited((gap - common) / (0.85 * model.options.factor_elasticity + 0.3))
@@ -129,8 +131,8 @@ class Sweep:
     def _slack(self, slack: Array, flows: Flows) -> Array:
         """Return the unemployment that would lift the real wage to its floor."""
         wage = flows.factors.price[..., self.model.base.accounts.labour, :]
-        shortfall = self._log_floor - np.log(wage) + self.model.tastes.log_consumer_price(flows.log_final_price)
-        return np.maximum(slack + _limited(np.maximum(shortfall, -10)), 0)
+        shortfall = self._floor - wage / np.exp(self.model.tastes.log_consumer_price(flows.log_final_price))
+        return np.maximum(slack + _limited(shortfall), 0)
 
 
 def _limited(move: Array) -> Array:
