@@ -1,0 +1,191 @@
+"""Names, groups and assumed parameters for the labels of published tables.
+
+Every sector is placed among the divisions of ISIC Rev. 4, so that one table by division serves all classifications.
+"""
+
+import csv
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from statistics import mode
+
+import numpy as np
+
+from walras.solvers import Array
+from walras.tables import country_codes, fold
+from walras.world.accounts import Traits
+
+Row = dict[str, str]
+
+_DIVISIONS = re.compile(r"([A-U]?)(\d\d)(?:\d|[AB])?(?:[T_-][A-U]?(\d\d)\d?)?")
+_SECTIONS = re.compile(r"([A-U])(?:[T_-]([A-U]))?")
+_FALLBACK = {"sigma": "3.5", "income_elasticity": "1", "labour_share": "0.5", "groups": ""}
+_FEWEST_SECTIONS = 10
+# Of these, WF would otherwise be taken for Wallis and Futuna.
+_EXIOBASE_RESTS = {"WA": "Asia and Pacific", "WE": "Europe", "WF": "Africa", "WL": "America", "WM": "Middle East"}
+
+
+@dataclass(frozen=True)
+class _Sector:
+    """A sector's rows in the table of divisions, none if it is unknown, and its short name if it has a known code."""
+
+    rows: Sequence[Row]
+    name: str = ""
+    guessed: bool = False
+
+    def value(self, column: str) -> float:
+        """The value of most of its rows, so that a broad sector gets one of the stated values and not a blend."""
+        return float(mode(row[column] for row in self.rows or [_FALLBACK]))
+
+    def is_in(self, group: str) -> bool:
+        return all(group in row["groups"].split() for row in self.rows or [_FALLBACK])
+
+
+def default_traits(
+    regions: tuple[str, ...],
+    sectors: tuple[str, ...],
+    *,
+    source: str,
+    sector_names: Mapping[str, str] | None = None,
+    region_names: Mapping[str, str] | None = None,
+) -> tuple[Traits, list[str]]:
+    """Return assumed elasticities, names and groups for a table's labels, and what its user should know of them.
+
+    Args:
+        regions: ISO codes or country names. Other labels get no name and join no group.
+        sectors: ISIC Rev. 4 or NACE Rev. 2 codes, the 35 codes of WIOD 2013 and ADB, or names.
+        source: The layout: "icio", "wiod", "figaro", "adb" or "pymrio", whose labels may be anything.
+        sector_names: The table's own names, which serve where a code is not known.
+        region_names: The table's own names, which serve where a code is not known.
+    """
+    given = sector_names or {}
+    placed = _place(sectors, given, published=source != "pymrio")
+    codes = _countries(regions)
+    groups = dict.fromkeys(group for row in _table("divisions") for group in row["groups"].split())
+    traits = Traits(
+        trade_elasticity=np.array([sector.value("sigma") - 1 for sector in placed.values()]),
+        income_elasticity=np.array([sector.value("income_elasticity") for sector in placed.values()]),
+        region_names={label: name for label in regions if (name := _region_name(label, codes, region_names or {}))},
+        sector_names={label: name for label in sectors if (name := placed[label].name or given.get(label))},
+        region_groups=_usable(
+            {row["group"]: [r for r in regions if codes[r] in row["members"].split()] for row in _table("blocs")},
+            regions + sectors,
+        ),
+        sector_groups=_usable({g: [s for s in sectors if placed[s].is_in(g)] for g in groups}, regions + sectors),
+    )
+    assumed = "Trade and income elasticities are assumed, not estimated."
+    return traits, [assumed, *_doubts(placed, "elasticities", "a sigma of 3.5, an income elasticity of 1 and no group")]
+
+
+def default_labour_shares(sectors: tuple[str, ...], names: Mapping[str, str]) -> tuple[Array, list[str]]:
+    """Return labour's assumed share of value added by [sector], and warnings."""
+    placed = _place(sectors, names, published=False)
+    shares = np.array([sector.value("labour_share") for sector in placed.values()])
+    return shares, ["Labour shares are assumed, not estimated.", *_doubts(placed, "labour shares", "a share of 0.5")]
+
+
+def listing(labels: Iterable[str]) -> str:
+    """Return labels as text for a message. Those with a comma are quoted."""
+    return ", ".join(f'"{label}"' if "," in label else label for label in labels)
+
+
+def _doubts(placed: Mapping[str, _Sector], what: str, fallback: str) -> list[str]:
+    warnings = []
+    if guessed := sum(sector.guessed for sector in placed.values()):
+        warnings.append(f"The {what} of {guessed} of {len(placed)} sectors follow from key words in their names.")
+    if unknown := [label for label, sector in placed.items() if not sector.rows]:
+        warnings.append(f"Sectors of no known kind get {fallback}: {listing(unknown)}.")
+    return warnings
+
+
+def _usable(groups: Mapping[str, Sequence[str]], labels: Iterable[str]) -> dict[str, tuple[str, ...]]:
+    """The groups that have members and hide no label."""
+    taken = set(map(fold, labels))
+    return {name: tuple(members) for name, members in groups.items() if members and fold(name) not in taken}
+
+
+@cache
+def _table(name: str) -> list[Row]:
+    text = (files("walras.sources") / "data" / "classifications" / f"{name}.csv").read_text(encoding="utf-8")
+    return list(csv.DictReader(text.splitlines()))
+
+
+def _place(labels: Sequence[str], names: Mapping[str, str], *, published: bool) -> dict[str, _Sector]:
+    if older := _older_codes(labels):
+        known = {label: _Sector(_rows(row["code"]), row["name"]) for label, row in older.items()}
+    else:
+        codes = {label: code for label in labels if _rows(code := label.strip().upper().removeprefix("CPA_"))}
+        # People also number their own sectors, or call them A, B and C.
+        telling = any(not code.isdecimal() and len(code) > 1 for code in codes.values())
+        trusted = published or telling or sum(map(str.isalpha, codes.values())) >= _FEWEST_SECTIONS
+        known = {label: _Sector(_rows(code), _name(code)) for label, code in codes.items() if trusted}
+    return {label: known.get(label) or _by_words(names.get(label, ""), label) for label in labels}
+
+
+def _older_codes(labels: Sequence[str]) -> dict[str, Row]:
+    """The labels that are among the 35 sectors of ISIC Rev. 3, if that is the list: its c20 is not Rev. 4's C20."""
+    numbered = any(re.fullmatch(r"c\d+|C\d", label) for label in labels)
+    if not numbered and "atb" not in map(fold, labels):
+        return {}
+    rows = {f"c{row['number']}" if numbered else fold(row["isic3"]): row for row in _table("wiod35")}
+    return {label: rows[key] for label in labels if (key := re.sub("^c0", "c", fold(label))) in rows}
+
+
+@cache
+def _rows(code: str) -> list[Row]:
+    """The rows of the table of divisions that a code spans."""
+    table = _table("divisions")
+    if match := _SECTIONS.fullmatch(code):
+        return [row for row in table if match[1] <= row["section"] <= (match[2] or match[1])]
+    if not (match := _DIVISIONS.fullmatch(code)):
+        return []
+    rows = [
+        row for row in table if int(row["last"]) >= int(match[2]) and int(row["first"]) <= int(match[3] or match[2])
+    ]
+    # ICIO 2021 writes D, for division, where the others write the section.
+    return rows if rows and match[1] in ("", "D", rows[0]["section"]) else []
+
+
+def _name(code: str) -> str:
+    rows, names = _rows(code), {row["code"]: row["name"] for row in _table("names")}
+    if code in names:
+        return names[code]
+    if len(rows) > 1:
+        return next((name for other, name in names.items() if _rows(other) == rows), "")
+    # A part of a row, such as C10 or L68A, is not what the row's name says.
+    numbers = re.findall(r"\d+[AB]?", code)
+    whole = not numbers or [numbers[0].lstrip("0"), numbers[-1].lstrip("0")] == [rows[0]["first"], rows[0]["last"]]
+    return rows[0]["name"] if whole else ""
+
+
+def _by_words(*texts: str) -> _Sector:
+    """The first line of key words that fits decides, so the table puts "vehicle rental" before "vehicle"."""
+    for text in texts:
+        for row in _table("keywords"):
+            if re.search(row["words"], fold(text.replace("_", " "))):
+                return _Sector(_rows(row["code"]), guessed=True)
+    return _Sector([])
+
+
+def _countries(regions: Sequence[str]) -> dict[str, str | None]:
+    codes = country_codes(regions)
+    if "ROM" in codes:
+        codes["ROM"] = "ROU"
+    return codes | dict.fromkeys(_EXIOBASE_RESTS) if _EXIOBASE_RESTS.keys() <= codes.keys() else codes
+
+
+def _region_name(label: str, codes: Mapping[str, str | None], given: Mapping[str, str]) -> str:
+    if code := codes[label]:
+        return _country_names()[code]
+    if label in _EXIOBASE_RESTS and _EXIOBASE_RESTS.keys() <= codes.keys():
+        return f"Rest of {_EXIOBASE_RESTS[label]}"
+    return "Rest of the world" if fold(label) == "row" else given.get(label, "")
+
+
+@cache
+def _country_names() -> dict[str, str]:
+    text = (files("country_converter") / "country_data.tsv").read_text(encoding="utf-8")
+    rows = csv.DictReader(text.splitlines(), delimiter="\t")
+    return {row["ISO3"]: row["name_short"] for row in rows if not row["obsolete"]}
