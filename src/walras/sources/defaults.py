@@ -17,12 +17,16 @@ from walras.solvers import Array
 from walras.tables import country_codes, fold
 from walras.world.accounts import Traits
 
+ASSUMED_ELASTICITIES = "Trade and income elasticities are assumed, not estimated."
+ASSUMED_SHARES = "Labour shares are assumed, not estimated."
+
 Row = dict[str, str]
 
 _DIVISIONS = re.compile(r"([A-U]?)(\d\d)(?:\d|[AB])?(?:[T_-][A-U]?(\d\d)\d?)?")
 _SECTIONS = re.compile(r"([A-U])(?:[T_-]([A-U]))?")
 _FALLBACK = {"sigma": "3.5", "income_elasticity": "1", "labour_share": "0.5", "groups": ""}
-_FEWEST_SECTIONS = 10
+_FEWEST_CODES = 10
+"""People also call their own sectors A, B, C or c1, c2, c3. It takes this many such labels to be a classification."""
 # Of these, WF would otherwise be taken for Wallis and Futuna.
 _EXIOBASE_RESTS = {"WA": "Asia and Pacific", "WE": "Europe", "WF": "Africa", "WL": "America", "WM": "Middle East"}
 
@@ -75,15 +79,17 @@ def default_traits(
         ),
         sector_groups=_usable({g: [s for s in sectors if placed[s].is_in(g)] for g in groups}, regions + sectors),
     )
-    assumed = "Trade and income elasticities are assumed, not estimated."
-    return traits, [assumed, *_doubts(placed, "elasticities", "a sigma of 3.5, an income elasticity of 1 and no group")]
+    return traits, [
+        ASSUMED_ELASTICITIES,
+        *_doubts(placed, "elasticities", "a sigma of 3.5, an income elasticity of 1 and no group"),
+    ]
 
 
 def default_labour_shares(sectors: tuple[str, ...], names: Mapping[str, str]) -> tuple[Array, list[str]]:
     """Return labour's assumed share of value added by [sector], and warnings."""
     placed = _place(sectors, names, published=False)
     shares = np.array([sector.value("labour_share") for sector in placed.values()])
-    return shares, ["Labour shares are assumed, not estimated.", *_doubts(placed, "labour shares", "a share of 0.5")]
+    return shares, [ASSUMED_SHARES, *_doubts(placed, "labour shares", "a share of 0.5")]
 
 
 def listing(labels: Iterable[str]) -> str:
@@ -114,12 +120,12 @@ def _table(name: str) -> list[Row]:
 
 def _place(labels: Sequence[str], names: Mapping[str, str], *, published: bool) -> dict[str, _Sector]:
     if older := _older_codes(labels):
-        known = {label: _Sector(_rows(row["code"]), row["name"]) for label, row in older.items()}
+        trusted = published or len(older) >= _FEWEST_CODES
+        known = {label: _Sector(_rows(row["code"]), row["name"]) for label, row in older.items() if trusted}
     else:
         codes = {label: code for label in labels if _rows(code := label.strip().upper().removeprefix("CPA_"))}
-        # People also number their own sectors, or call them A, B and C.
         telling = any(not code.isdecimal() and len(code) > 1 for code in codes.values())
-        trusted = published or telling or sum(map(str.isalpha, codes.values())) >= _FEWEST_SECTIONS
+        trusted = published or telling or sum(map(str.isalpha, codes.values())) >= _FEWEST_CODES
         known = {label: _Sector(_rows(code), _name(code)) for label, code in codes.items() if trusted}
     return {label: known.get(label) or _by_words(names.get(label, ""), label) for label in labels}
 

@@ -1,0 +1,118 @@
+"""Merging regions and sectors."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from walras.solvers import Array
+from walras.sources.aggregation.maps import Map, Merger, plan
+from walras.sources.amending.deriving import check_economy, derive
+from walras.sources.defaults import listing
+from walras.world import Economy
+from walras.world.accounts import Accounts, Traits, ratio
+from walras.world.spending import DEFAULT_FRISCH
+
+__all__ = ["aggregate"]
+
+
+def aggregate(
+    economy: Economy,
+    *,
+    regions: Map | None = None,
+    sectors: Map | None = None,
+    keep_regions: str | Sequence[str] | None = None,
+    keep_sectors: str | Sequence[str] | None = None,
+) -> Economy:
+    """Return an economy with fewer regions or sectors, and the same totals and tariff revenue.
+
+    Trade inside a merged region becomes its home sales, and the tariffs on that trade stay as a rate on home sales.
+
+    Args:
+        economy: The economy to start from.
+        regions: Where every region goes: ``{old: new}``, ``{new: [old, ...]}``, or a DataFrame or file with two
+            columns. A group may stand for its members. The new labels come in the order of the map.
+        sectors: Where every sector goes, in the same forms.
+        keep_regions: In place of a map, the labels and groups to keep, member by member. The rest become ROW.
+        keep_sectors: The same for sectors. The rest become OTHER.
+
+    Raises:
+        DataError: A map leaves a label out, puts it in two places or names an unknown sector.
+    """
+    check_economy(economy)
+    by_region = plan(economy._axes["region"], regions, keep_regions)
+    by_sector = plan(economy._axes["sector"], sectors, keep_sectors)
+    if all(choice is None for choice in (regions, sectors, keep_regions, keep_sectors)):
+        return economy
+    old = economy._accounts
+    traits = _traits(economy._traits, old, by_region, by_sector)
+    warnings = [*economy.warnings, *by_region.warnings, *by_sector.warnings, *_inner_trade(old, by_region)]
+    if (population := economy._traits.population) is not None:
+        known = ~np.isnan(population) @ by_region.matrix
+        if partial := [by_region.labels[new] for new in np.flatnonzero((known > 0) & (known < by_region.sizes))]:
+            warnings.append(f"The population of {listing(partial)} is unknown, because that of some members is.")
+    step = f"Since aggregated from {len(old.regions)} regions and {len(old.sectors)} sectors."
+    return derive(economy, _accounts(old, by_region, by_sector), traits, step, warnings)
+
+
+def _sums(values: Array, *mergers: Merger) -> Array:
+    """Add up the last axes of an array, one for each merger."""
+    for axis, merger in enumerate(mergers, values.ndim - len(mergers)):
+        values = np.moveaxis(np.tensordot(values, merger.matrix, (axis, 0)), -1, axis)
+    return np.ascontiguousarray(values)
+
+
+def _means(values: Array, weights: Array, *mergers: Merger) -> Array:
+    """Weighted means; plain means where nothing has weight, so that the rate on a zero flow is not lost."""
+    plain = _sums(values, *mergers) / _sums(np.ones_like(values), *mergers)
+    return ratio(_sums(values * weights, *mergers), _sums(weights, *mergers), plain)
+
+
+def _accounts(old: Accounts, regions: Merger, sectors: Merger) -> Accounts:
+    return replace(
+        old,
+        regions=regions.labels,
+        sectors=sectors.labels,
+        trade=_sums(old.trade, sectors, regions, regions),
+        tariff=_means(old.tariff, old.trade, sectors, regions, regions),
+        inputs=_sums(old.inputs, regions, sectors, sectors),
+        value_added=_sums(old.value_added, sectors, regions),
+        final_demand=_sums(old.final_demand, sectors, regions),
+        sector_tax=_sums(old.sector_tax, sectors, regions),
+        agent_tax=_sums(old.agent_tax, regions),
+    )
+
+
+def _traits(old: Traits, accounts: Accounts, regions: Merger, sectors: Merger) -> Traits:
+    consumption, labels = accounts.final_demand[0], regions.labels + sectors.labels
+    population = None if old.population is None else np.bincount(regions.target, old.population)
+    return Traits(
+        trade_elasticity=_means(old.trade_elasticity, accounts.foreign_trade.sum((1, 2)), sectors),
+        income_elasticity=_parameter(old.income_elasticity, 1.0, consumption.sum(1), sectors),
+        subsistence_share=_parameter(old.subsistence_share, 0.0, consumption.sum(1), sectors),
+        population=None if population is None or np.isnan(population).all() else population,
+        frisch=_parameter(old.frisch, DEFAULT_FRISCH, consumption.sum(0), regions),
+        region_names=regions.names(),
+        sector_names=sectors.names(),
+        region_groups=regions.groups(labels),
+        sector_groups=sectors.groups(labels),
+    )
+
+
+def _parameter(values: Array | None, default: float, weights: Array, merger: Merger) -> Array | None:
+    """Means in which an open value counts as the model's `default`. They stay open where all members are."""
+    if values is None:
+        return None
+    means = _means(np.nan_to_num(values, nan=default), weights, merger)
+    return np.where(~np.isnan(values) @ merger.matrix > 0, means, np.nan)
+
+
+def _inner_trade(old: Accounts, regions: Merger) -> list[str]:
+    """Say how much foreign trade becomes home sales."""
+    inside = (regions.target[:, None] == regions.target) & ~np.eye(len(regions.target), dtype=bool)
+    if not (value := old.foreign_trade[:, inside].sum()):
+        return []
+    merged = listing(regions.labels[new] for new in np.flatnonzero(regions.sizes > 1))
+    text = f"Trade inside {merged}, {value / old.exports.sum():.1%} of world trade, now counts as home sales."
+    has_tariffs = (old.trade * old.tariff)[..., inside].any()
+    return [text + " Its tariffs stay as a rate on home sales, so tariff revenue is unchanged." * bool(has_tariffs)]
