@@ -8,7 +8,7 @@ from walras.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from walras import demand
-    from walras.sources import load
+    from walras.sources import aggregate, amend, fetch, load
     from walras.world import Economy, Result, Scenario, solve
 
 __all__ = [
@@ -19,13 +19,19 @@ __all__ = [
     "Scenario",
     "ScenarioError",
     "WalrasError",
+    "aggregate",
+    "amend",
     "demand",
+    "fetch",
     "load",
     "solve",
 ]
 
 # Names load on first use, so that `walras --help` does not wait for NumPy and pandas.
-_HOMES = {"load": "sources", "Economy": "world", "Result": "world", "Scenario": "world", "solve": "world"}
+_HOMES = {
+    **dict.fromkeys(["aggregate", "amend", "fetch", "load"], "sources"),
+    **dict.fromkeys(["Economy", "Result", "Scenario", "solve"], "world"),
+}
 _PACKAGES = {"demand"}
 
 

@@ -9,6 +9,7 @@ from pandas.testing import assert_frame_equal
 
 import walras
 from walras import Economy, NoEquilibriumError, Scenario, ScenarioError, solve
+from walras.tables import csv_text
 from walras.world.checks import equilibrium_gaps
 from walras.world.outcomes import Outcomes
 from walras.world.outcomes.base import MONEY, Point
@@ -89,7 +90,7 @@ def test_a_change_from_a_zero_baseline_is_empty_and_nothing_is_infinite(sparse):
     assert ("B", "A", "grain") not in result.trade.index.droplevel("use")
     for name, table in result.tables().items():
         assert not np.isinf(table).any(axis=None)
-        assert not {"inf", "-inf", "nan"} & set(result._files()[f"{name}.csv"].lower().replace("\n", ",").split(","))
+        assert not {"inf", "-inf", "nan"} & set(csv_text(result.tables()[name]).lower().replace("\n", ",").split(","))
 
 
 def test_a_banned_flow_falls_to_zero_and_has_no_price(tiny):
@@ -186,7 +187,7 @@ def test_saved_tables_read_back_exactly(result, tmp_path):
 
 
 def test_the_record_is_enough_to_repeat_the_run(result):
-    record = json.loads(result._files()["run.json"])
+    record = json.loads(json.dumps(result.record(), allow_nan=False))
     assert record["versions"]["walras"] == walras.__version__
     assert record["data"]["fingerprint"] == result.economy.fingerprint
     assert (record["numeraire"], record["repairs"]) == ("world", [])

@@ -9,10 +9,13 @@ from typing import Annotated
 
 import typer
 
+from walras.cli.aggregate import aggregate
 from walras.cli.check import check
 from walras.cli.console import tell, tell_gaps
 from walras.cli.examples import examples
 from walras.cli.explain import explain
+from walras.cli.fetch import fetch
+from walras.cli.importing import import_table
 from walras.cli.run import run
 from walras.errors import NoEquilibriumError, WalrasError
 
@@ -27,8 +30,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, examples, check, explain):
+for command in (run, examples, check, explain, fetch):
     app.command()(command)
+app.command("import")(import_table)
+app.command()(aggregate)
 
 
 def _show_version(asked: bool) -> None:

@@ -5,15 +5,19 @@ from typing import Annotated
 import typer
 
 from walras.cli.console import show, warn
+from walras.cli.saving import Year
 
 
 def check(
-    data: Annotated[str, typer.Argument(help="A bundled name, a folder or a workbook.")] = "g20",
+    data: Annotated[
+        str, typer.Argument(help="A bundled name, a folder, a workbook, a .walras file or an official table.")
+    ] = "g20",
+    year: Year = None,
 ) -> None:
     """Describe an economy: its labels, its size and its accounting gaps."""
     from walras.report.economy import economy_summary
     from walras.sources import load
 
-    economy = load(data)
+    economy = load(data, year=year)
     warn(economy.warnings)
     show(economy_summary(economy))

@@ -2,7 +2,8 @@
 
 import io
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import TextIO
 
 from rich.console import Console, RenderableType
@@ -30,6 +31,28 @@ def tell_gaps(gaps: Mapping[str, float]) -> None:
         tell("\nThe largest gaps, each as a share of its market:")
         for market in worst:
             tell(f"  {gaps[market]:+.1e}  {market}")
+
+
+@contextmanager
+def progress_bar(title: str, *, in_bytes: bool = False) -> Iterator[Callable[[int, int | None], None]]:
+    """Give a function that takes the work done and its total. The bar appears at the first call."""
+    from rich import progress
+
+    amount = progress.DownloadColumn() if in_bytes else progress.MofNCompleteColumn()
+    bar = progress.Progress(
+        title, progress.BarColumn(), amount, progress.TimeRemainingColumn(), console=_console(sys.stderr)
+    )
+    task = bar.add_task(title)
+
+    def advance(done: int, total: int | None) -> None:
+        bar.update(task, completed=done, total=total)
+        bar.start()
+
+    try:
+        yield advance
+    finally:
+        if bar.live.is_started:
+            bar.stop()
 
 
 def _console(stream: TextIO) -> Console:

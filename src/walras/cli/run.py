@@ -12,10 +12,11 @@ def run(
     scenario: Annotated[str, typer.Argument(help="A scenario file, or the name of a bundled example.")],
     data: Annotated[
         str | None,
-        typer.Option(help="A bundled name, a folder or a workbook. By default the scenario's data, or else g20."),
+        typer.Option(help="A bundled name, a folder or a file. By default the scenario's data, or else g20."),
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write every result table and run.json to this folder.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Write every result table to this folder, or to a .xlsx workbook."),
     ] = None,
     decompose: Annotated[
         bool, typer.Option("--decompose", help="Split each change in welfare into its five sources. Slower.")
@@ -29,12 +30,12 @@ def run(
     """Solve a scenario and show who gains and who loses."""
     from walras.report.result import result_summary
     from walras.sources import DEFAULT_DATA, load, read_scenario
-    from walras.tables import check_folder
+    from walras.tables.saving import check_destination
     from walras.world import solve
 
     plan = read_scenario(scenario)
     if out is not None:
-        check_folder(out)
+        check_destination(out)
     economy = load(data if data is not None else plan.data or DEFAULT_DATA)
     warn(economy.warnings)
     result = solve(economy, plan, solver=solver, tolerance=tolerance, max_iterations=max_iterations)

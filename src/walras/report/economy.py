@@ -34,6 +34,12 @@ def economy_summary(economy: Economy) -> RenderableType:
     )
 
 
+def economy_brief(economy: Economy) -> RenderableType:
+    """The size and origin of an economy, and its repairs."""
+    repairs = section("Repairs", *map(str, economy.repairs)) if economy.repairs else None
+    return page(section(title_of(economy), economy.origin), repairs)
+
+
 def _sizes(economy: Economy) -> RenderableType:
     sizes = economy.summary()[list(SIZE_COLUMNS)]
     # Thousands are dropped until the largest figure has at most eight digits, so that a row fits 80 columns.

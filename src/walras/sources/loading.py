@@ -1,10 +1,15 @@
 """Turn a bundled name or a path into an economy."""
 
-from pathlib import Path
+import os
+from pathlib import Path, PurePosixPath
+from typing import Any
 
 from walras.errors import DataError
-from walras.tables import did_you_mean, find_tables
+from walras.tables import did_you_mean, find_tables, read_grids
+from walras.tables.archive import DESCRIPTION, zip_members
+from walras.tables.labels import fold_name
 from walras.world import TABLE_NAMES, Economy
+from walras.world.storage import FORMAT
 
 DATA_FOLDER = Path(__file__).parent / "data"
 DEFAULT_DATA = "g20"
@@ -19,34 +24,66 @@ BUNDLED = {
 
 # A folder of results also has `trade`, `sectors` and `regions`, so only these tell that a folder holds an economy.
 _TELLING_TABLES = ("inputs", "value_added", "final_demand")
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
-def load(data: str | Path = DEFAULT_DATA) -> Economy:
+def load(data: str | Path | Any = DEFAULT_DATA, *, year: int | None = None) -> Economy:
     """Read, check and balance an economy.
 
     Args:
-        data: The name of a bundled economy, a folder of economy tables, or a workbook with a sheet for each table.
-            A folder with a bundled economy's name is read only if it holds an economy or is given as a path:
-            ``"./g20"`` or ``Path("g20")``.
+        data: The name of a bundled economy; a folder or workbook of economy tables; a `.walras` file; an official
+            input-output table; or a pymrio `IOSystem`. A folder with a bundled economy's name is read only if it
+            holds an economy or is given as a path: ``"./g20"`` or ``Path("g20")``.
+        year: The year to take from an archive of official tables.
 
     Raises:
         DataError: There is no such data, or it cannot be used as it is.
     """
     if isinstance(data, str) and data in BUNDLED and not _holds_economy(Path(data)):
+        _refuse_year(year, data)
         return _read_tables(DATA_FOLDER / data, name=data, origin=BUNDLED[data])
+    if not isinstance(data, str | os.PathLike):
+        return _read_official(data, year)
     path = Path(data).expanduser()
     if not str(data).strip() or not path.exists():
         raise DataError(
             f'No folder, file or bundled economy "{data}".{did_you_mean(str(data), list(BUNDLED))} '
-            f"Give a folder of tables, a workbook, or a bundled name: {', '.join(BUNDLED)}."
+            f"Give a folder of tables, a file, or a bundled name: {', '.join(BUNDLED)}."
         )
-    return _read_path(path)
+    return _read_path(path, year)
 
 
-def _read_path(path: Path) -> Economy:
+def _read_path(path: Path, year: int | None) -> Economy:
     """Read a folder or file that exists. Every format that a path can have is told apart here."""
-    resolved = path.resolve()
-    return _read_tables(path, name=resolved.name if path.is_dir() else resolved.stem, origin=str(path))
+    members = zip_members(path)
+    if path.is_file() and (DESCRIPTION in members or path.suffix.lower() == ".walras"):
+        _refuse_year(year, path.name)
+        with FORMAT.read(path) as content:
+            return Economy._unpacked(*content)
+    if path.is_dir() or _has_economy_tables(path, members):
+        _refuse_year(year, path.name)
+        resolved = path.resolve()
+        return _read_tables(path, name=resolved.name if path.is_dir() else resolved.stem, origin=str(path))
+    return _read_official(path, year)
+
+
+def _read_official(source: object, year: int | None) -> Economy:
+    from walras.sources.official import read_official
+
+    return read_official(source, year=year)
+
+
+def _refuse_year(year: int | None, name: str) -> None:
+    if year is not None:
+        raise DataError(f"{name} is one economy, not an archive of official tables. Leave out the year.")
+
+
+def _has_economy_tables(path: Path, members: list[str]) -> bool:
+    """Whether a workbook's sheets, or a zip's members, are named as the economy tables are."""
+    with path.open("rb") as file:
+        is_workbook = file.read(4) == _OLD_EXCEL or any(member.startswith(("xl/", "content.xml")) for member in members)
+    names = read_grids(path) if is_workbook else [PurePosixPath(member).name.partition(".")[0] for member in members]
+    return len({fold_name(name) for name in names} & set(map(fold_name, TABLE_NAMES))) > 1
 
 
 def _read_tables(path: Path, *, name: str, origin: str) -> Economy:

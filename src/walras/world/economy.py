@@ -3,7 +3,8 @@
 import hashlib
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Self
+from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,8 @@ import pandas as pd
 from walras.errors import DataError, NoEquilibriumError
 from walras.rules.rule import Axes
 from walras.rules.selectors import Axis
+from walras.solvers import Array
+from walras.tables.saving import save_tables
 from walras.world.accounts import USES, Accounts, Repair, Traits
 from walras.world.balancing import balance
 from walras.world.calibration import Calibration, calibrate
@@ -18,6 +21,7 @@ from walras.world.consistency import accounting_gaps, check_accounts, gap_share,
 from walras.world.invented import invent
 from walras.world.options import Options
 from walras.world.reading import Source, read_economy
+from walras.world.storage import FORMAT, Provenance, pack, unpack
 from walras.world.writing import economy_tables
 
 NOTABLE_MOVE = 0.01
@@ -117,6 +121,31 @@ class Economy:
                 f"The accounts miss by {self.gap_share:.1%} of world output. Balancing moved sales by {self.moved:.1%}."
             )
         self.warnings = tuple(dict.fromkeys(warnings))
+
+    def _packed(self) -> tuple[dict[str, Array], dict[str, Any]]:
+        story = Provenance(self.name, self.origin, self.repairs, self.warnings, self.gaps, self.gap_share, self.moved)
+        return pack(self._baselines[False, 0.0], story)
+
+    @classmethod
+    def _unpacked(cls, arrays: Mapping[str, Array], description: Mapping[str, Any]) -> Self:
+        base, story = unpack(arrays, description)
+        economy = cls.__new__(cls)
+        vars(economy).update(vars(story))
+        economy._baselines, economy._accounts, economy._traits = {(False, 0.0): base}, base.accounts, base.traits
+        return economy
+
+    def save(self, path: str | Path) -> None:
+        """Write the balanced economy, whole or not at all, for `walras.load` to read.
+
+        A name that ends in .walras gives one file that keeps everything exactly. One that ends in .xlsx gives a
+        workbook, and any other a folder of CSV tables; both are for editing, and note the origin and repairs.
+        """
+        path = Path(path)
+        if path.suffix.lower() == ".walras":
+            FORMAT.write(path, *self._packed())
+        else:
+            about = {"name": self.name, "origin": self.origin, "repairs": [str(repair) for repair in self.repairs]}
+            save_tables(path, self.tables(), about, record_name="about")
 
     @property
     def regions(self) -> tuple[str, ...]:

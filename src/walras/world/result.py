@@ -1,6 +1,5 @@
 """The answer to a scenario: labelled tables, and the record of how they were found."""
 
-import json
 import platform
 from functools import cached_property
 from html import escape
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from walras.solvers import Array, Progress
-from walras.tables import csv_text, write_folder
+from walras.tables.saving import save_tables
 from walras.version import __version__
 from walras.world.checks import Gaps, residual_table
 from walras.world.decomposition import COLUMNS as PART_COLUMNS
@@ -145,14 +144,10 @@ class Result:
             "checks": self.checks,
         }
 
-    def _files(self, decomposition: bool = False) -> dict[str, str]:
-        frames = self.tables() | ({"decomposition": self.decomposition} if decomposition else {})
-        tables = {f"{name}.csv": csv_text(table) for name, table in frames.items()}
-        return tables | {"run.json": json.dumps(self.record(), indent=2, ensure_ascii=False, allow_nan=False) + "\n"}
-
-    def save(self, folder: str | Path, *, decomposition: bool = False) -> None:
-        """Write the tables as CSV, the decomposition too if asked, and `run.json`, whole or not at all."""
-        write_folder(Path(folder), self._files(decomposition))
+    def save(self, path: str | Path, *, decomposition: bool = False) -> None:
+        """Write the tables, with the decomposition if asked, and the record: to a folder, or to a .xlsx workbook."""
+        tables = self.tables() | ({"decomposition": self.decomposition} if decomposition else {})
+        save_tables(Path(path), tables, self.record())
 
     def _title(self) -> str:
         name = self.scenario.name or "Scenario"

@@ -1,0 +1,27 @@
+"""`walras fetch`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from walras.cli.console import progress_bar
+from walras.cli.saving import OUT_HELP, save_economy
+
+
+def fetch(
+    name: Annotated[str, typer.Argument(help='"icio": the OECD\'s 2023 edition, for 2016 to 2020.')],
+    year: Annotated[int | None, typer.Option(help="2019 by default.")] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="OUT", help=f"{OUT_HELP} NAME-YEAR.walras by default.")
+    ] = None,
+    url: Annotated[str | None, typer.Option(help="Download from here, in place of the publisher's address.")] = None,
+    checksum: Annotated[str | None, typer.Option(help="The MD5 or SHA-256 of a reissued file.")] = None,
+) -> None:
+    """Download an official table and import it."""
+    from walras.sources import fetching
+
+    year = fetching.publication(name).default_year if year is None else year
+    with progress_bar("Downloading", in_bytes=True) as advance:
+        economy = fetching.fetch(name, year, url=url, checksum=checksum, on_progress=advance)
+    save_economy(economy, out or Path(f"{name.lower()}-{year}.walras"))

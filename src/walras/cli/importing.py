@@ -1,0 +1,34 @@
+"""`walras import`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from walras.cli.saving import Out, Year, save_economy
+
+
+def import_table(
+    file: Annotated[str, typer.Argument(help="An official input-output table, or any other data that walras reads.")],
+    out: Out,
+    year: Year = None,
+    tariffs: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of importer, exporter, sector, tariff.")
+    ] = None,
+    labour_shares: Annotated[
+        str | None, typer.Option(metavar="FILE", help='A table of region, sector, labour_share; or "default".')
+    ] = None,
+    population: Annotated[Path | None, typer.Option(metavar="FILE", help="A table of region, population.")] = None,
+    elasticities: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of sector, trade_elasticity, income_elasticity.")
+    ] = None,
+) -> None:
+    """Turn an official table into an economy, or convert one, adding your own tariffs and parameters."""
+    from walras.sources import amend, load
+
+    economy = load(file, year=year)
+    if any(table is not None for table in (tariffs, labour_shares, population, elasticities)):
+        economy = amend(
+            economy, tariffs=tariffs, labour_shares=labour_shares, population=population, elasticities=elasticities
+        )
+    save_economy(economy, out)

@@ -1,0 +1,25 @@
+"""What the commands that make an economy share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from walras.cli.console import show, tell, warn
+
+if TYPE_CHECKING:
+    from walras.world import Economy
+
+OUT_HELP = "A .walras file, a .xlsx workbook, or a folder for CSV tables."
+Out = Annotated[Path, typer.Option("--out", metavar="OUT", help=OUT_HELP)]
+Year = Annotated[int | None, typer.Option(help="The year to take from an archive of several.")]
+
+
+def save_economy(economy: "Economy", out: Path) -> None:
+    """Write an economy, and say what it holds and what was repaired."""
+    from walras.report.economy import economy_brief
+
+    warn(economy.warnings)
+    economy.save(out)
+    show(economy_brief(economy))
+    tell(f"\nWrote {out}. `walras check {out}` lists its labels; `--data {out}` runs a scenario on it.")

@@ -1,0 +1,57 @@
+"""Saving a set of tables where the user points: a workbook if the name ends in .xlsx, and else a folder."""
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from walras.errors import DataError
+from walras.tables.formats import csv_text, is_our_workbook, workbook_bytes
+from walras.tables.output import check_folder, write_file, write_folder
+
+_NOT_FOLDERS = {".csv", ".xls", ".ods", ".zip", ".json", ".parquet", ".html", ".npz", ".toml", ".walras"}
+
+
+def is_workbook_name(path: Path) -> bool:
+    """Whether tables saved to this path go into a workbook."""
+    return path.suffix.lower() == ".xlsx"
+
+
+def check_destination(path: Path) -> None:
+    """Raise now, before any long work, if `save_tables` could not write there."""
+    if path.suffix.lower() in _NOT_FOLDERS and not path.is_dir():
+        raise DataError(f'Cannot save tables as "{path.name}". Name a folder, or a workbook that ends in .xlsx.')
+    check_folder(path.parent if is_workbook_name(path) else path)
+
+
+def save_tables(
+    path: Path,
+    tables: Mapping[str, pd.DataFrame],
+    record: Mapping[str, Any],
+    *,
+    record_name: str = "run",
+    files: Mapping[str, str | bytes] | None = None,
+) -> None:
+    """Write tables whole or not at all, with a record of their origin: as JSON in a folder, or as the last sheet.
+
+    Any other `files` go only into a folder.
+    """
+    check_destination(path)
+    if is_workbook_name(path):
+        sheet = pd.DataFrame(_leaves(record), columns=["key", "value"], dtype=object)
+        write_file(path, workbook_bytes({**tables, record_name: sheet}), ours=is_our_workbook)
+        return
+    content: dict[str, str | bytes] = {f"{name}.csv": csv_text(table) for name, table in tables.items()}
+    content[f"{record_name}.json"] = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    write_folder(path, content | dict(files or {}))
+
+
+def _leaves(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """Each plain value of nested tables and lists, with its path, as in "scenario.tariff.1.add"."""
+    if isinstance(value, Mapping | list | tuple):
+        for name, inner in value.items() if isinstance(value, Mapping) else enumerate(value, 1):
+            yield from _leaves(inner, f"{key}.{name}" if key else str(name))
+    else:
+        yield key, value

@@ -1,0 +1,103 @@
+"""Downloads, from a server that the test starts on loopback. The publisher's address is never tried."""
+
+import hashlib
+import io
+import threading
+import zipfile
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+
+from walras import load
+from walras.sources import downloading
+
+# An invented table in the ICIO layout.
+TABLE = """V1,AUS_A01,AUS_C20,JPN_A01,JPN_C20,AUS_HFCE,JPN_HFCE,OUT
+AUS_A01,5,10,2,3,25,5,50
+AUS_C20,5,10,3,2,30,10,60
+JPN_A01,2,3,10,5,5,45,70
+JPN_C20,3,2,5,20,10,40,80
+TLS,0,0,0,0,0,0,0
+VA,35,35,50,50,0,0,0
+OUT,50,60,70,80,0,0,0
+"""
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    """Serves an archive of two years. Each request first uses up one of `faults`."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("2018_SML.csv", TABLE.replace("JPN", "KOR"))
+        archive.writestr("2019_SML.csv", TABLE)
+    body, released = content.getvalue(), threading.Event()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            host.requests += 1
+            fault = host.faults.pop(0) if host.faults else None
+            if fault == "silence":
+                released.wait(5)
+            elif isinstance(fault, int):
+                self.send_error(fault)
+            else:
+                page = b"<html>Moved</html>" if fault == "page" else body
+                self.send_response(200)
+                self.send_header("Content-Length", str(10**12 if fault == "huge" else len(page)))
+                self.end_headers()
+                self.wfile.write(page[:100] if fault == "cut" else page)
+
+        def log_message(self, *_):
+            pass
+
+    host = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    host.requests, host.faults = 0, []
+    host.options = ["--url", f"http://127.0.0.1:{host.server_port}/t.zip", "--checksum", hashlib.md5(body).hexdigest()]
+    monkeypatch.setenv("WALRAS_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(downloading, "PAUSES", (0, 0, 0))
+    monkeypatch.setattr(downloading, "TIMEOUT_SECONDS", 0.5)
+    threading.Thread(target=host.serve_forever, args=(0.01,), daemon=True).start()
+    yield host
+    released.set()
+    host.shutdown()
+    host.server_close()
+
+
+def test_a_table_is_downloaded_once_and_imported(walras, server):
+    first = walras("fetch", "icio", *server.options)
+    assert first.status == 0 and "Downloading" in first.err
+    assert walras("fetch", "icio", "--year", 2018, *server.options).status == 0
+    assert (load("icio-2019.walras").regions, load("icio-2018.walras").regions) == (("AUS", "JPN"), ("AUS", "KOR"))
+    assert server.requests == 1
+
+
+def test_a_damaged_cache_is_downloaded_again(walras, server):
+    walras("fetch", "icio", *server.options)
+    next(Path("cache").glob("*/*.zip")).write_bytes(b"damaged")
+    assert walras("fetch", "icio", *server.options).status == 0
+    assert server.requests == 2
+
+
+def test_passing_faults_are_retried(walras, server):
+    server.faults += [503, "cut", "silence"]
+    assert walras("fetch", "icio", *server.options).status == 0
+    assert server.requests == 4
+
+
+@pytest.mark.parametrize(
+    ("faults", "words"), [([404], "404"), ([500] * 4, "in 4 tries"), (["page"], "checksum"), (["huge"], "limit")]
+)
+def test_a_failure_says_how_to_import_by_hand_and_leaves_nothing(walras, server, faults, words):
+    server.faults += faults
+    outcome = walras("fetch", "icio", *server.options)
+    assert outcome.status == 2 and words in outcome.err and "walras import 2016-2020_SML.zip --year 2019" in outcome.err
+    assert server.requests == len(faults)
+    assert not [path for path in Path().rglob("*") if path.is_file()]
+
+
+@pytest.mark.parametrize(("arguments", "words"), [(["icoi"], '"icio"'), (["icio", "--year", "1990"], "2016 to 2020")])
+def test_an_unknown_table_is_refused_before_any_request(walras, server, arguments, words):
+    outcome = walras("fetch", *arguments, *server.options[:2])
+    assert outcome.status == 2 and words in outcome.err and server.requests == 0
