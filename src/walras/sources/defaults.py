@@ -72,7 +72,7 @@ def default_traits(
         trade_elasticity=np.array([sector.value("sigma") - 1 for sector in placed.values()]),
         income_elasticity=np.array([sector.value("income_elasticity") for sector in placed.values()]),
         region_names={label: name for label in regions if (name := _region_name(label, codes, region_names or {}))},
-        sector_names={label: name for label in sectors if (name := placed[label].name or given.get(label))},
+        sector_names={label: name for label in sectors if (name := placed[label].name or given.get(label, ""))},
         region_groups=_usable(
             {row["group"]: [r for r in regions if codes[r] in row["members"].split()] for row in _table("blocs")},
             regions + sectors,

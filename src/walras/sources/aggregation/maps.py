@@ -82,7 +82,7 @@ def plan(axis: Axis, mapping: Map | None, keep: str | Sequence[str] | None) -> M
     elif isinstance(mapping, pd.DataFrame):
         pairs = _grid_pairs(axis, frame_grid(mapping, name), has_header=True)
     elif hasattr(mapping, "items"):
-        pairs = [pair for key, value in mapping.items() for pair in _item_pairs(key, value)]
+        pairs = [pair for key, value in mapping.items() for pair in _item_pairs(axis, key, value)]
     else:
         raise DataError(f"{name} must be a dict, a DataFrame or a file. To keep a list of them, use keep_{axis.noun}s.")
     return _mapping(axis, pairs, name)
@@ -91,10 +91,7 @@ def plan(axis: Axis, mapping: Map | None, keep: str | Sequence[str] | None) -> M
 def _keeping(axis: Axis, selector: Sequence[str]) -> Merger:
     if not (selector := [text.strip() for text in selector if text.strip()]):
         raise DataError(f"The list of {axis.noun}s to keep is empty. Name at least one.")
-    try:
-        kept = [axis.labels[position] for position in axis.select(selector)]
-    except ScenarioError as error:
-        raise DataError(f"Among the {axis.noun}s to keep: {error}") from None
+    kept = _selected(axis, selector, f"Among the {axis.noun}s to keep")
     if len(kept) == len(axis):
         return plan(axis, None, None)
     rest = next((label for label in axis.labels if fold(label) == fold(_REST[axis.noun][0])), _REST[axis.noun][0])
@@ -124,17 +121,29 @@ def _mapping(axis: Axis, pairs: Sequence[Pair], name: str) -> Merger:
     return Merger(axis, tuple(labels), np.array([next(iter(new)) for new in targets]), warnings)
 
 
-def _item_pairs(key: Any, value: Any) -> list[Pair]:
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        return [(cell_text(member).strip(), cell_text(key).strip()) for member in value]
-    return [(cell_text(key).strip(), cell_text(value).strip())]
+def _item_pairs(axis: Axis, key: Any, value: Any) -> list[Pair]:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return [(cell_text(key).strip(), cell_text(value).strip())]
+    selector = [cell_text(member).strip() for member in value]
+    if any(text.startswith("!") for text in selector):
+        selector = _selected(axis, selector, f'In "{key}"')
+    return [(text, cell_text(key).strip()) for text in selector]
+
+
+def _selected(axis: Axis, selector: Sequence[str], place: str) -> list[str]:
+    try:
+        return [axis.labels[position] for position in axis.select(selector)]
+    except ScenarioError as error:
+        raise DataError(f"{place}: {error}") from None
 
 
 def _file_pairs(axis: Axis, path: str | Path) -> list[Pair]:
     """The pairs of a file, or of the one sheet of a workbook that speaks of this axis."""
     grids = list(read_grids(path).values())
     if len(grids) > 1:
-        grids = [grid for grid in grids if any(members(axis, text).size for text in set(grid.cells.flat) if text)]
+        grids = [
+            grid for grid in grids if any(members(axis, text).size for text in set(grid.cells.ravel().tolist()) if text)
+        ]
     if len(grids) != 1:
         raise DataError(
             f"{Path(path).name} has {len(grids)} tables that name {axis.noun}s. Save the map as a file of its own."

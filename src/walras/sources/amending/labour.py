@@ -31,7 +31,7 @@ def add_labour_shares(accounts: Accounts, axes: Axes, source: Source) -> tuple[A
     assumed, doubts = default_labour_shares(sectors.labels, sectors.names)
     if is_default(source):
         return _with_shares(accounts, assumed[:, None]), doubts
-    table = read_rows(source, _COLUMNS, "labour_shares")
+    table = read_rows(source, _COLUMNS, "The labour share table")
     values = table.frame["labour_share"].to_numpy()
     refuse_rows(
         table, "labour_share", (values < 0) | (values > 1), 'is not between 0 and 1. Write 60% as 0.6 or "60%".'
@@ -43,11 +43,12 @@ def add_labour_shares(accounts: Accounts, axes: Axes, source: Source) -> tuple[A
         otherwise, outcome = ratio(accounts.value_added[accounts.labour], total), "They keep the shares they had."
     else:
         otherwise, outcome = assumed[:, None], "They get the assumed shares."
-    holes = is_open & ~is_open.all(0) & ~is_open.all(1)[:, None] & (total > 0)
+    open_regions, open_sectors = np.all(is_open, 0), np.all(is_open, 1)
+    holes = is_open & ~open_regions & ~open_sectors[:, None] & (total > 0)
     warnings = [
         *cover.warnings,
-        *report_uncovered(table.name, "labour share for", regions, is_open.all(0), outcome),
-        *report_uncovered(table.name, "labour share for", sectors, is_open.all(1), outcome),
+        *report_uncovered(table.name, "labour share for", regions, open_regions, outcome),
+        *report_uncovered(table.name, "labour share for", sectors, open_sectors, outcome),
         *report_uncovered(table.name, "labour share for some sectors of", regions, holes.any(0), outcome),
     ]
     return _with_shares(accounts, np.where(is_open, otherwise, shares)), warnings

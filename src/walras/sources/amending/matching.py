@@ -134,7 +134,8 @@ class Cover:
         winner, loser = winners[rivals], rows[rivals]
         unclear = (self.breadth[:, winner] > self.breadth[:, loser]).any(0) | (area[winner] == area[loser])
         for pair in rivals[unclear][:1]:
-            self._refuse(*sorted((int(winners[pair]), int(rows[pair]))), int(flat[pair]))
+            first, second = sorted((int(winners[pair]), int(rows[pair])))
+            self._refuse(first, second, int(flat[pair]))
         array = np.full(len(best), np.nan)
         array[flat] = values[winners]
         return array.reshape(self.shape)

@@ -24,12 +24,13 @@ _COLUMNS = [
 
 def add_tariffs(accounts: Accounts, axes: Axes, source: Source) -> tuple[Accounts, list[str]]:
     """Return the accounts with a table's tariffs, and warnings."""
-    table = read_rows(source, _COLUMNS, "tariffs")
+    table = read_rows(source, _COLUMNS, "The tariff table")
     rates = _rates(table)
     regions, sectors = axes["region"], axes["sector"]
     cover = Cover(table, {"sector": sectors, "importer": regions, "exporter": regions})
     tariff = cover.spread(rates, lambda _, importer, exporter: importer != exporter)
-    if (is_open := np.isnan(tariff)).all():
+    is_open: Array = np.isnan(tariff)
+    if is_open.all():
         raise DataError(f"{table.name} has no row for trade between two of the economy's regions.")
     amended = _with_tariffs(accounts, np.where(is_open, accounts.tariff, tariff))
 
@@ -40,9 +41,9 @@ def add_tariffs(accounts: Accounts, axes: Axes, source: Source) -> tuple[Account
         ("for exports of", regions, (0, 1)),
     ]:
         warnings += report_uncovered(
-            table.name, f"tariff {what}", axis, is_open.all(others), "Those rates stay as they were."
+            table.name, f"tariff {what}", axis, np.all(is_open, others), "Those rates stay as they were."
         )
-    named = ~is_open.all((1, 2))[:, None, None] & ~is_open.all((0, 2))[:, None] & ~is_open.all((0, 1))
+    named = ~(is_open.all((1, 2), keepdims=True) | is_open.all((0, 2), keepdims=True) | is_open.all((0, 1)))
     if holes := np.count_nonzero(named & is_open & (accounts.foreign_trade > 0)):
         warnings.append(
             f"{table.name} has no row for {holes:,} of the flows among its labels. Those rates stay as they were."

@@ -29,7 +29,7 @@ _ELASTICITIES = [
 
 def add_population(traits: Traits, axes: Axes, source: Source) -> tuple[Traits, list[str]]:
     """Return the traits with a table's populations, and warnings."""
-    table = read_rows(source, _POPULATION, "population", ignore_others=True)
+    table = read_rows(source, _POPULATION, "The population table", ignore_others=True)
     key = "code" if "code" in table.frame else "region"
     if key not in table.frame or np.isnan(values := _numbers(table, "population")).all():
         raise DataError(f"{table.name} needs the columns region and population, with a number for each region.")
@@ -45,7 +45,7 @@ def add_population(traits: Traits, axes: Axes, source: Source) -> tuple[Traits, 
 
 def add_elasticities(traits: Traits, axes: Axes, source: Source) -> tuple[Traits, list[str], list[str]]:
     """Return the traits with a table's elasticities, warnings, and the names of the parameters that it gives."""
-    table = read_rows(source, _ELASTICITIES, "elasticities")
+    table = read_rows(source, _ELASTICITIES, "The elasticity table")
     theta, sigma, income, subsistence = (_numbers(table, column.name) for column in _ELASTICITIES[1:5])
     refuse_rows(table, "trade_elasticity", theta <= 0, "must be above 0. Leave out the minus sign of an estimate.")
     refuse_rows(table, "sigma", sigma <= 1, "must be above 1, since the trade elasticity is sigma - 1.")
