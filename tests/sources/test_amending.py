@@ -131,3 +131,12 @@ def test_elasticities_change_only_what_is_given(g20, file):
     assert economy._traits.trade_elasticity[:4].tolist() == [4, 4, 6, 3]
     assert economy._traits.income_elasticity[:4].tolist() == [0.9, 0.9, 0.9, 0.7]
     assert g20._traits.trade_elasticity[0] == 2
+
+
+@pytest.mark.reference
+def test_real_tariffs_replace_real_tariffs(shared):
+    before = walras.load(shared / "data/nafta-1993")
+    after = amend(before, tariffs=shared / "data/tariffs/world-2005.csv")
+    assert rate(after, "Agriculture", "Argentina", "Australia") == 0.0368
+    assert after.gap_share < 1e-11
+    assert_allclose(after._accounts.gdp, before._accounts.gdp, rtol=1e-9)

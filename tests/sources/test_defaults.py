@@ -53,6 +53,8 @@ def test_the_35_sectors_are_not_read_as_isic_divisions():
         ("Food & Beverages", "manufacturing"),
         ("Transport Equipment", "manufacturing"),
         ("Transport", "services"),
+        ("Activities of membership organisations", "services"),
+        ("Production of electricity by biomass and waste", "energy"),
         ("Food waste for treatment: incineration", "services"),
         ("Petroleum, Chemical and Non-Metallic Mineral Products", "manufacturing"),
         ("Renting of machinery and equipment", "services"),

@@ -18,7 +18,7 @@ _COLUMNS = [
     Column("importer", required=False, aliases=("reporter", "destination")),
     Column("exporter", required=False, aliases=("partner", "origin")),
     Column("sector", required=False, aliases=("industry", "product")),
-    Column("tariff", "rate", aliases=("rate", "tariff rate", "tariffs")),
+    Column("tariff", "rate", aliases=("rate", "tariff rate", "tariffs", "set")),
 ]
 
 
