@@ -65,7 +65,8 @@ def _digest(path: Path, like: str) -> str:
 def _with_retries(url: str, path: Path, on_progress: OnProgress | None) -> None:
     for tries, pause in enumerate((*PAUSES, None), 1):
         try:
-            return _copy(url, path, on_progress)
+            _copy(url, path, on_progress)
+            return
         except urllib.error.HTTPError as error:
             reason, again = f"the server answered {error.code} {error.reason}", error.code in _WORTH_RETRYING
             error.close()

@@ -18,7 +18,7 @@ DEFAULT_DATA = "g20"
 BUNDLED = {
     "g20": (
         "Adapted from OECD (2023), OECD Inter-Country Input-Output Tables, http://oe.cd/icio. "
-        "Year 2019, million US dollars. Elasticities are assumed; baseline tariffs are zero."
+        "Year 2019, million US dollars. Elasticities are assumed; the table has no tariffs."
     ),
 }
 
