@@ -1,0 +1,31 @@
+"""Official world input-output tables: OECD ICIO, WIOD, FIGARO, ADB MRIO, and pymrio's objects."""
+
+from __future__ import annotations
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from walras.world import Economy
+
+__all__ = ["read_official"]
+
+
+def read_official(source: Path | object, *, year: int | None = None) -> Economy:
+    """Read, repair and balance a world input-output table.
+
+    Args:
+        source: A file as its publisher gives it, plain or in archives, or a pymrio `IOSystem`.
+        year: Which table to take from an archive or workbook that holds several.
+
+    Raises:
+        DataError: No known layout fits, or the table cannot be used.
+    """
+    from walras.sources.official.building import build_economy
+    from walras.sources.official.finding import find_matrix
+    from walras.sources.official.systems import system_matrix
+
+    if isinstance(source, str | PathLike):
+        return build_economy(find_matrix(Path(source), year))
+    return build_economy(system_matrix(source, year))

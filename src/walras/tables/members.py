@@ -1,0 +1,148 @@
+"""The files inside gzip and zip archives, as streams, so that a large one is never unpacked whole."""
+
+import gzip
+import io
+import lzma
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, cast
+
+from walras.errors import DataError
+from walras.tables import limits
+from walras.tables.files import read_grids
+from walras.tables.grid import Grid
+
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".ods")
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_DOCUMENT_SUFFIXES = (".pdf", ".doc", ".docx", ".md", ".html", ".png", ".jpg")
+_BLOCK_BYTES = 1 << 22
+
+
+@dataclass(frozen=True)
+class Member:
+    """A file that is no archive.
+
+    Attributes:
+        name: What messages call it, such as ``2019.csv in tables.zip``.
+        file: Its own name, with its folders inside the archive.
+    """
+
+    name: str
+    file: str
+    open: Callable[[], IO[bytes]]
+
+    def head(self, size: int) -> bytes:
+        """The first bytes."""
+        with _unpacking(self.name), self.open() as stream:
+            return stream.read(size)
+
+    def blocks(self) -> Iterator[bytes]:
+        """The content in pieces, within the size limit. The size that an archive states is not trusted."""
+        size = 0
+        with _unpacking(self.name), self.open() as stream:
+            while block := stream.read(_BLOCK_BYTES):
+                size += len(block)
+                limits.check_bytes(size, self.name)
+                yield block
+
+    def grids(self) -> Mapping[str, Grid]:
+        """Its sheets, or its one table, by the tolerant reader."""
+        with tempfile.TemporaryDirectory() as folder:
+            copy = Path(folder) / "table"
+            with copy.open("wb") as stream:
+                stream.writelines(self.blocks())
+            return read_grids(copy, name=self.name)
+
+
+def list_members(path: Path) -> list[Member]:
+    """The file itself, or the files that it holds at any depth."""
+    try:
+        size = path.stat().st_size
+        path.open("rb").close()
+    except OSError as error:
+        raise DataError(f"Cannot read {path}: {error.strerror}.") from None
+    limits.check_bytes(size, path.name)
+    return list(_unpack(Member(path.name, path.name, lambda: path.open("rb")), 0))
+
+
+def _unpack(member: Member, depth: int) -> Iterator[Member]:
+    if depth > limits.MAX_NESTING:
+        raise DataError(f"{member.name} lies in more than {limits.MAX_NESTING} archives. Unpack it first.")
+    start = member.head(4)
+    if start.startswith(b"\x1f\x8b"):
+        yield from _unpack(Member(member.name, member.file, partial(_open_gzip, member)), depth + 1)
+    # Looking into each workbook of an archive would unpack all its years.
+    elif start in (b"PK\x03\x04", b"PK\x05\x06") and not (depth and member.file.lower().endswith(_WORKBOOK_SUFFIXES)):
+        yield from _unzip(member, depth)
+    else:
+        yield member
+
+
+def _unzip(member: Member, depth: int) -> Iterator[Member]:
+    with _open_zip(member) as archive:
+        entries = archive.infolist()
+    if _WORKBOOK_PARTS.intersection(entry.filename for entry in entries):
+        yield member
+        return
+    entries = [entry for entry in entries if not entry.is_dir() and _may_be_table(entry.filename)]
+    if not entries:
+        raise DataError(f"The archive {member.name} holds no CSV or spreadsheet file.")
+    for entry in entries:
+        name = f"{entry.filename} in {member.name}"
+        limits.check_bytes(entry.file_size, name)
+        yield from _unpack(Member(name, entry.filename, partial(_open_entry, member, entry)), depth + 1)
+
+
+def _may_be_table(file: str) -> bool:
+    hidden = PurePosixPath(file).name.startswith((".", "~$")) or file.startswith("__MACOSX/")
+    return not hidden and not file.lower().endswith(_DOCUMENT_SUFFIXES)
+
+
+class _Inner(io.BufferedReader):
+    """A stream that closes the stream that it is unpacked from."""
+
+    def __init__(self, inner: object, outer: IO[bytes]) -> None:
+        super().__init__(cast("io.RawIOBase", inner))
+        self._outer = outer
+
+    def close(self) -> None:
+        super().close()
+        self._outer.close()
+
+
+def _open_gzip(member: Member) -> IO[bytes]:
+    outer = member.open()
+    return _Inner(gzip.GzipFile(fileobj=outer), outer)
+
+
+def _open_entry(member: Member, entry: zipfile.ZipInfo) -> IO[bytes]:
+    outer = member.open()
+    try:
+        return _Inner(zipfile.ZipFile(outer).open(entry), outer)
+    except BaseException:
+        outer.close()
+        raise
+
+
+@contextmanager
+def _open_zip(member: Member) -> Iterator[zipfile.ZipFile]:
+    with _unpacking(member.name), member.open() as stream, zipfile.ZipFile(stream) as archive:
+        yield archive
+
+
+@contextmanager
+def _unpacking(name: str) -> Iterator[None]:
+    try:
+        yield
+    except DataError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError):
+        raise DataError(f"{name} is cut off or damaged. Download or save it again.") from None
+    except RuntimeError:
+        raise DataError(f"{name} has a password or an unusual compression. Unpack it first.") from None
