@@ -31,10 +31,12 @@ class Member:
     Attributes:
         name: What messages call it, such as ``2019.csv in tables.zip``.
         file: Its own name, with its folders inside the archive.
+        packed: The size in bytes of the file on disk that holds it.
     """
 
     name: str
     file: str
+    packed: int
     open: Callable[[], IO[bytes]]
 
     def head(self, size: int) -> bytes:
@@ -48,7 +50,7 @@ class Member:
         with _unpacking(self.name), self.open() as stream:
             while block := stream.read(_BLOCK_BYTES):
                 size += len(block)
-                limits.check_bytes(size, self.name)
+                limits.check_packing(self.packed, size, self.name)
                 yield block
 
     def grids(self) -> Mapping[str, Grid]:
@@ -68,7 +70,7 @@ def list_members(path: Path) -> list[Member]:
     except OSError as error:
         raise DataError(f"Cannot read {path}: {error.strerror}.") from None
     limits.check_bytes(size, path.name)
-    return list(_unpack(Member(path.name, path.name, lambda: path.open("rb")), 0))
+    return list(_unpack(Member(path.name, path.name, size, lambda: path.open("rb")), 0))
 
 
 def _unpack(member: Member, depth: int) -> Iterator[Member]:
@@ -76,7 +78,7 @@ def _unpack(member: Member, depth: int) -> Iterator[Member]:
         raise DataError(f"{member.name} lies in more than {limits.MAX_NESTING} archives. Unpack it first.")
     start = member.head(4)
     if start.startswith(b"\x1f\x8b"):
-        yield from _unpack(Member(member.name, member.file, partial(_open_gzip, member)), depth + 1)
+        yield from _unpack(Member(member.name, member.file, member.packed, partial(_open_gzip, member)), depth + 1)
     # Looking into each workbook of an archive would unpack all its years.
     elif start in (b"PK\x03\x04", b"PK\x05\x06") and not (depth and member.file.lower().endswith(_WORKBOOK_SUFFIXES)):
         yield from _unzip(member, depth)
@@ -95,8 +97,8 @@ def _unzip(member: Member, depth: int) -> Iterator[Member]:
         raise DataError(f"The archive {member.name} holds no CSV or spreadsheet file.")
     for entry in entries:
         name = f"{entry.filename} in {member.name}"
-        limits.check_bytes(entry.file_size, name)
-        yield from _unpack(Member(name, entry.filename, partial(_open_entry, member, entry)), depth + 1)
+        limits.check_packing(member.packed, entry.file_size, name)
+        yield from _unpack(Member(name, entry.filename, member.packed, partial(_open_entry, member, entry)), depth + 1)
 
 
 def _may_be_table(file: str) -> bool:

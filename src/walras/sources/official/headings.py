@@ -37,12 +37,17 @@ def find_headings(grid: Grid) -> Headings | None:
                 # The table is about square, so its size is known before its rows are read.
                 width = sum(map(any, headings.columns))
                 limits.check_cells(width, width, grid.name)
+                if headings.top == grid.shape[0]:
+                    raise DataError(f"{grid.name} is cut off: it has headings but no rows. Download or save it again.")
                 return headings
     return None
 
 
 def _joined(cells: Cells, row: int, layout: Layout) -> Headings | None:
     labels = [split_label(cell) for cell in cells[row]]
+    # Without the blanks at the end, a row with too many numbers is noticed.
+    while labels and not any(labels[-1]):
+        labels.pop()
     left = _first_column(labels, layout)
     return Headings(layout, row + 1, left, labels[left:], (left - 1, left - 1)) if left else None
 

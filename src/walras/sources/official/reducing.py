@@ -37,7 +37,8 @@ def reduce_matrix(matrix: Matrix) -> tuple[Accounts, Array]:
             continue
         if (first := seen.setdefault(key, row.number)) != row.number:
             raise DataError(f'{matrix.name}: rows {first} and {row.number} are both "{_shown(label)}". Keep one.')
-        values = columns.values(row, columns.end if seller else columns.sectors_end)
+        # A closing row may stop early, but only one more cell shows that its last sector's number is whole.
+        values = columns.values(row, columns.end if seller else min(columns.sectors_end + 1, columns.end))
         if seller:
             sector, region = seller
             bought[sector] += values

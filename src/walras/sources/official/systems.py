@@ -84,7 +84,7 @@ def _rows(flows: pd.DataFrame, final: pd.DataFrame) -> Iterator[Row]:
     for row, label in enumerate(_labels(flows.index)):
         yield Row(row + 1, label, np.concatenate([intermediate[row], used[row]]))
     sales = (intermediate.sum(1) + used.sum(1))[flows.index.get_indexer(flows.columns)]
-    yield Row(len(flows) + 1, ("", _VALUE_ADDED), sales - intermediate.sum(0))
+    yield Row(len(flows) + 1, ("", _VALUE_ADDED), np.pad(sales - intermediate.sum(0), (0, used.shape[1])))
 
 
 def _numbers(frame: pd.DataFrame, name: str) -> np.ndarray:

@@ -1,0 +1,120 @@
+"""Time the import of an invented table with the labels and size of OECD ICIO 2025, against `pandas.read_csv`.
+
+Smaller tables with fewer regions show how time and memory grow. Each measurement runs in a new process, so the peak
+counts Python and every import. Needs Linux or macOS.
+"""
+
+import argparse
+import multiprocessing
+import sys
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+from common import machine, one_thread, print_table, shared, time_once
+from memory import peak_megabytes
+
+import walras
+
+TARGET_RATIO = 2
+TARGET_MB = 1500
+GDP_TOLERANCE = 0.005
+FINAL_USES = {"HFCE": 0.55, "NPISH": 0.02, "GGFC": 0.17, "GFCF": 0.24, "INVNT": 0.01, "DPABR": 0.01}
+
+T = TypeVar("T")
+
+
+def published_labels(sheet: str) -> list[str]:
+    """Return the OECD's own row or column labels."""
+    items = pd.read_excel(shared() / "data/as-published/icio-2025-readme.xlsx", sheet, header=None, engine="calamine")
+    return items[2][pd.to_numeric(items[1], errors="coerce").notna()].tolist()
+
+
+def write_table(path: Path, count: int) -> pd.Series:
+    """Write an invented table of the last `count` regions, and return its GDP by region.
+
+    Regions differ a thousandfold in size and buy mostly at home. There are empty sectors, zero flows, stock drawdowns,
+    sectors without inputs and negative value added, and cells are rounded to four decimals.
+    """
+    rng = np.random.default_rng(0)
+    rows, columns = published_labels("RowItems"), published_labels("ColItems")
+    regions = list(dict.fromkeys(label[:3] for label in rows[:-3]))[-count:]
+    rows, columns = ([x for x in labels if "_" not in x or x[:3] in regions] for labels in (rows, columns))
+    n = len(rows) - 3
+    region = np.array([regions.index(label[:3]) for label in columns[:-1]])
+    code = np.array([label[4:] for label in columns[:-1]])
+    economy = np.exp(rng.uniform(np.log(2e4), np.log(2e7), count))
+    size = economy[region[:n]] / 50 * rng.lognormal(-0.5, 1, n) * (rng.random(n) > 0.02)
+
+    shares = rng.lognormal(0, 2, (n, len(code))) * size[:, None] * (rng.random((n, len(code))) > 0.25)
+    home = region[:n, None] == region
+    shares *= np.where(home, 0.8 / (shares * home).sum(0), 0.2 / (shares * ~home).sum(0))
+    final = shares[:, n:] * economy[region[n:]] * np.array([FINAL_USES[use] for use in code[n:]])
+    final[:, code[n:] == "INVNT"] *= rng.choice([1, 1, -1], (n, count))
+    input_share = rng.uniform(0.25, 0.75, n) * (code[:n] != "T")
+    input_share[rng.random(n) < 0.003] = 1.05
+    coefficients = shares[:, :n] * input_share
+    output = np.linalg.solve(np.eye(n) - coefficients, final.sum(1)).clip(0) * (size > 0)
+    body = np.hstack([coefficients * output, final])
+    tax = body.sum(0) * rng.uniform(-0.01, 0.08, len(code))
+    added = np.r_[output - (body.sum(0) + tax)[:n], np.zeros(len(code) - n)]
+    table = np.vstack([body, tax, added, body.sum(0) + tax + added])
+    table = np.column_stack([table, table.sum(1)]).round(4) + 0.0
+    with path.open("w") as file:
+        file.write(",".join(["V1", *columns]) + "\n")
+        for label, row in zip(rows, table, strict=True):
+            file.write(",".join([label, *("%.12g" % cell for cell in row.tolist())]) + "\n")  # noqa: UP031
+    return pd.Series(np.bincount(region, table[n : n + 2, :-1].sum(0)), regions)
+
+
+def run_pandas(path: Path) -> float:
+    """Return the seconds that pandas takes to read the file."""
+    return time_once(lambda: pd.read_csv(path, index_col=0))
+
+
+def run_import(path: Path, gdp: pd.Series) -> tuple[float, float, float, float]:
+    """Return the seconds and peak MB of the import, the largest miss in GDP, and the seconds of a tariff war."""
+    economies = []
+    seconds = time_once(lambda: economies.append(walras.load(path)))
+    peak = peak_megabytes()
+    miss = (economies[0].summary()["gdp"] / gdp - 1).abs().max(skipna=False)
+    return seconds, peak, miss, time_once(lambda: walras.solve(economies[0], walras.Scenario().tariff(add="25%")))
+
+
+def apart(job: Callable[..., T], *arguments: object) -> T:
+    """Run a job in a new process."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(job, *arguments).result()
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--regions", type=int, nargs="+", default=[40, 57, 81])
+    parser.add_argument("--repeats", type=int, default=3, help="the best time of each job counts")
+    arguments = parser.parse_args()
+    one_thread()
+    print(machine("pyarrow"))
+    rows, failed = [], False
+    for count in arguments.regions:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "table.csv"
+            gdp = apart(write_table, path, count)
+            runs = [(apart(run_pandas, path), apart(run_import, path, gdp)) for _ in range(arguments.repeats)]
+            pandas, (seconds, peak, miss, war) = map(min, zip(*runs, strict=True))
+            megabytes = path.stat().st_size / 1e6
+        rows.append((count, megabytes, pandas, seconds, seconds / pandas, peak, f"{miss:.0e}", war))
+        failed |= not miss <= GDP_TOLERANCE or peak > TARGET_MB or (count == 81 and seconds > TARGET_RATIO * pandas)
+    print_table(
+        ["Regions", "File, MB", "pandas, s", "Import, s", "Ratio", "Peak, MB", "GDP miss", "Tariff war, s"], rows
+    )
+    if failed:
+        print(f"A target is missed: {TARGET_RATIO} times pandas, {TARGET_MB:,} MB, GDP within 0.5%.", file=sys.stderr)
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
