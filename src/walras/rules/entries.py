@@ -122,9 +122,25 @@ def parse_entry(kind: type[Rule], values: Any, where: str, folder: Path | None) 
         raise ScenarioError(f'{where}: "{both[0]}" is given both here and as a column of {table.name}.')
     if table.frame.empty:
         raise ScenarioError(f"{where}: {table.name} has no rows, so the rule matches nothing.")
+    _refuse_outline(table, kind)
     places = tuple(table.where(row) for row in range(len(table.frame)))
     rules = tuple(kind.parse(values | row, place) for row, place in zip(_rows(table, kind), places, strict=True))
     return Entry(rules, places, table.name)
+
+
+def _refuse_outline(table: Table, kind: type[Rule]) -> None:
+    """Refuse the layout of a pivot table, in which an empty cell repeats the label above it and does not mean all."""
+    keys = [key for key in map(str, table.frame) if key in kind.selectors]
+    for key in keys:
+        cells = table.frame[key]
+        blank, others = (cells == "").to_numpy(), table.frame[[other for other in keys if other != key]]
+        is_outline = not blank[0] and blank.any() and cells[~blank].is_unique and (others != "").to_numpy().all()
+        if is_outline and len(keys) > 1:
+            row = int(blank.argmax())
+            raise ScenarioError(
+                f'{table.where(row, key)}: the empty cell could mean all, or "{cells[row - 1]}" as above. '
+                "Repeat the label, or write * for all."
+            )
 
 
 def beside(folder: Path, name: str | Path) -> Path:
@@ -145,6 +161,6 @@ def _rows(table: Table, kind: type[Rule]) -> Iterator[dict[str, Any]]:
         if _column(key, kind.fields()[key]).kind == "rate":
             spell: list[Callable[[float], Any]] = [percent_text if sign else float for sign in table.percent(key)]
             cells = ["" if cell != cell else write(cell) for cell, write in zip(cells, spell, strict=True)]
-        columns[key] = cells
+        columns[key] = ["" if cell == "*" else cell for cell in cells]
     for row in zip(*columns.values(), strict=True):
         yield {key: cell for key, cell in zip(columns, row, strict=True) if cell != ""}

@@ -30,7 +30,7 @@ def _number(value: Any) -> float:
 
 def _rate(value: Any) -> float:
     if isinstance(value, str) and value.strip().endswith("%"):
-        digits = value.strip()[:-1].strip().replace("\N{MINUS SIGN}", "-")
+        digits = value.strip()[:-1].strip().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
         if len(digits.partition(",")[2]) != 3:
             digits = digits.replace(",", ".")
         try:

@@ -15,6 +15,8 @@ _HEADER_DEPTH = 100
 _FREE_TEXT = re.compile(r"(note|comment|source|description|remark|reference)s?( \d+)?")
 # What pandas and R call a column that had no name.
 _NO_NAME = re.compile(r"|unnamed: \d+|index|\.\.\.\d+|#")
+_WITH_UNIT = re.compile(r"(.+?)[\s,_]*(?:[(\[](.+)[)\]]|(?<![a-z])((?:in )?(?:%|pct|percent)))", re.I | re.S)
+_PERCENT = re.compile(r"[(\[]?(in )?(%|pct|per ?cent(age)?( points)?|pp)[)\]]?", re.I)
 
 
 @dataclass(frozen=True)
@@ -42,12 +44,16 @@ class Header:
         row: Its position.
         titles: The text of each of its cells.
         meanings: The column that each cell names, if any.
+        in_percent: The positions of the columns that are said to be in percent.
+        depth: How many rows it takes: two with a row of units.
     """
 
     grid: Grid
     row: int
     titles: Sequence[str]
     meanings: Sequence[Column | None]
+    in_percent: frozenset[int] = frozenset()
+    depth: int = 1
 
     @property
     def positions(self) -> dict[Column, int]:
@@ -97,12 +103,29 @@ def find_header(grid: Grid, columns: Sequence[Column]) -> Header | None:
     best = None
     for row in np.flatnonzero(grid.filled.any(axis=1))[:_HEADER_DEPTH]:
         titles = grid.labels([row])[0].tolist()
-        header = Header(grid, int(row), titles, _meanings(titles, known))
+        names, units = zip(*(_without_unit(title, known) for title in titles), strict=True)
+        in_percent = frozenset(position for position, unit in enumerate(units) if is_percent(unit))
+        header = Header(grid, int(row), titles, _meanings(names, known), in_percent)
         if best is None or len(header.positions) > len(best.positions):
             best = header
         if len(best.positions) > 1 and not best.missing(columns):
             break
     return best
+
+
+def is_percent(unit: str) -> bool:
+    """Whether a unit is percent or percentage points."""
+    return bool(_PERCENT.fullmatch(unit.strip()))
+
+
+def _without_unit(title: str, known: dict[str, Column]) -> tuple[str, str]:
+    """The name and unit in a title such as "tariff (%)". A unit that does not suit the column stays in the name."""
+    parts = _WITH_UNIT.fullmatch(title)
+    if parts and fold_name(title) not in known and (column := known.get(fold_name(parts[1]))):
+        unit = parts[2] or parts[3]
+        if is_percent(unit) == (column.kind == "rate"):
+            return parts[1], unit
+    return title, ""
 
 
 def _meanings(titles: Sequence[str], known: dict[str, Column]) -> list[Column | None]:

@@ -42,7 +42,7 @@ def text_grid(text: str, name: str) -> Grid:
         rows = pc.split_pattern(pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten(), delimiter)
     lengths = rows.value_lengths().to_numpy()
     shape = len(rows), int(lengths.max())
-    limits.check_cells(*shape, name)
+    limits.check_spread(*shape, len(text), name)
     cells = strip(rows.flatten())
     if (lengths < shape[1]).any():
         present = (np.arange(shape[1]) < lengths[:, None]).ravel()

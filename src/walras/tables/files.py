@@ -2,10 +2,12 @@
 
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path, PurePosixPath
 
@@ -35,9 +37,24 @@ _SUFFIXES = {
 }
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _NEAR_MISS = 0.8
+# What browsers, file managers and people add to the name of a table.
+_DECORATION = re.compile(r"^.* - (?!copy)|^copy of |^\d+[\W_]*|[\W_]*(copy|v?\d+|\(\d+\))\)?$", re.I)
 _CHUNK_BYTES = 1 << 20
 
 Readers = dict[str, Callable[[], Grid]]
+
+
+@dataclass
+class _Budget:
+    """What one file has unpacked to so far, in all the archives inside it."""
+
+    name: str
+    packed: int
+    unpacked: int = 0
+
+    def spend(self, size: int) -> None:
+        self.unpacked += size
+        limits.check_packing(self.packed, self.unpacked, self.name)
 
 
 class _Grids(Mapping[str, Grid]):
@@ -65,7 +82,8 @@ def read_grids(path: str | Path, *, name: str | None = None) -> Mapping[str, Gri
     The keys are a workbook's sheet names, a zip's member names, or the name of a file that is one table.
     `name` is what messages call the file.
     """
-    return _Grids(_readers(read_bytes(path), name or Path(path).name, 0))
+    content, name = read_bytes(path), name or Path(path).name
+    return _Grids(_readers(content, name, 0, _Budget(name, len(content))))
 
 
 def find_tables(path: str | Path, names: Sequence[str]) -> dict[str, Path | Grid]:
@@ -88,15 +106,19 @@ def _match(entries: Iterable[str], names: Sequence[str], place: str) -> dict[str
     wanted = {fold_name(name): name for name in names}
     found: dict[str, str] = {}
     unknown = []
-    for entry in entries:
-        name = wanted.get(_stem(entry))
+    stems = {entry: _stem(entry) for entry in entries}
+    if not wanted.keys() & map(fold_name, stems.values()):
+        # Sheets that are exported one by one all carry the workbook's name.
+        stems = {entry: _DECORATION.sub("", stem) for entry, stem in stems.items()}
+    for entry, stem in stems.items():
+        name = wanted.get(fold_name(stem))
         if name is None:
             unknown.append(entry)
         elif found.setdefault(name, entry) != entry:
             raise DataError(f'{place} has two tables for {name}: "{found[name]}" and "{entry}". Keep one.')
     absent = {key: name for key, name in wanted.items() if name not in found}
     for entry in unknown:
-        if near := nearest(_stem(entry), absent, _NEAR_MISS):
+        if near := nearest(fold_name(_DECORATION.sub("", stems[entry])), absent, _NEAR_MISS):
             raise DataError(
                 f'{place}: "{entry}" is not a known table. Did you mean "{absent[near]}"? Rename or move it.'
             )
@@ -104,10 +126,10 @@ def _match(entries: Iterable[str], names: Sequence[str], place: str) -> dict[str
 
 
 def _stem(entry: str) -> str:
-    path = PurePosixPath(entry)
+    path = PurePosixPath(entry.replace("\\", "/"))
     while _is_table(path.name):
         path = path.with_suffix("")
-    return fold_name(path.name)
+    return path.name
 
 
 def _is_table(file: str) -> bool:
@@ -116,16 +138,17 @@ def _is_table(file: str) -> bool:
 
 def _is_hidden(file: str) -> bool:
     """Whether a file is a by-product of the system or of an open spreadsheet."""
-    return PurePosixPath(file).name.startswith((".", "~$")) or file.startswith("__MACOSX/")
+    path = PurePosixPath(file.replace("\\", "/"))
+    return path.name.startswith((".", "~$")) or not {"__MACOSX", ".ipynb_checkpoints"}.isdisjoint(path.parts)
 
 
-def _readers(content: bytes, name: str, depth: int) -> Readers:
+def _readers(content: bytes, name: str, depth: int, budget: _Budget) -> Readers:
     if depth > limits.MAX_NESTING:
         raise DataError(f"{name} lies in more than {limits.MAX_NESTING} archives, one inside another. Unpack it first.")
     if content.startswith(b"\x1f\x8b"):
-        return _readers(_gunzip(content, name), name, depth + 1)
+        return _readers(_gunzip(content, name, budget), name, depth + 1, budget)
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return _zip_readers(content, name, depth)
+        return _zip_readers(content, name, depth, budget)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         return workbook_sheets(content, name)
     if content.startswith(b"PAR1"):
@@ -136,20 +159,24 @@ def _readers(content: bytes, name: str, depth: int) -> Readers:
     return {name: partial(text_grid, text, name)}
 
 
-def _zip_readers(content: bytes, name: str, depth: int) -> Readers:
+def _zip_readers(content: bytes, name: str, depth: int, budget: _Budget) -> Readers:
     with _unpacking(name):
         archive = zipfile.ZipFile(io.BytesIO(content))
-    limits.check_bytes(sum(member.file_size for member in archive.infolist()), name)
+    budget.spend(sum(member.file_size for member in archive.infolist()))
     if _WORKBOOK_MEMBERS.intersection(archive.namelist()):
+        # The workbook reader would not stop at the sizes that the archive states.
+        with _unpacking(name):
+            if archive.testzip():
+                raise zipfile.BadZipFile
         return workbook_sheets(content, name)
     members = [member for member in archive.namelist() if _is_table(member) and not _is_hidden(member)]
     if not members:
         raise DataError(f"The archive {name} holds no CSV, Parquet or spreadsheet file.")
 
     def inside(member: str) -> Readers:
-        with _unpacking(name):
-            unpacked = archive.read(member)
-        return _readers(unpacked, f"{member} in {name}", depth + 1)
+        with _unpacking(name), archive.open(member) as stream:
+            unpacked = stream.read(archive.getinfo(member).file_size)
+        return _readers(unpacked, f"{member} in {name}", depth + 1, budget)
 
     def only_grid(member: str) -> Grid:
         return next(iter(inside(member).values()))()
@@ -164,12 +191,13 @@ def _zip_readers(content: bytes, name: str, depth: int) -> Readers:
     return readers
 
 
-def _gunzip(content: bytes, name: str) -> bytes:
+def _gunzip(content: bytes, name: str, budget: _Budget) -> bytes:
     # The size that a gzip file states cannot be trusted, so count while unpacking.
-    unpacked = io.BytesIO()
-    with _unpacking(name), gzip.open(io.BytesIO(content)) as stream:
+    packed, unpacked = io.BytesIO(content), io.BytesIO()
+    with _unpacking(name), gzip.open(packed) as stream:
         while chunk := stream.read(_CHUNK_BYTES):
-            limits.check_bytes(unpacked.tell() + len(chunk), name)
+            budget.spend(len(chunk))
+            limits.check_packing(packed.tell(), unpacked.tell(), name)
             unpacked.write(chunk)
     return unpacked.getvalue()
 
@@ -178,6 +206,8 @@ def _gunzip(content: bytes, name: str) -> bytes:
 def _unpacking(name: str) -> Iterator[None]:
     try:
         yield
+    except DataError:
+        raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError):
         raise DataError(f"{name} is cut off or damaged. Download or save it again.") from None
     except RuntimeError:

@@ -3,10 +3,26 @@
 import difflib
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
+from itertools import permutations
 
 from walras.tables.countries import country_code
 
+CODE_PAGES = (
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "cp1257",
+    "cp932",
+    "gbk",
+    "cp949",
+    "cp950",
+)
 _INVISIBLE_AND_QUOTES = str.maketrans("‘’", "''", "\u200b\u200e\u200f\u2060\ufeff\xad")
 
 
@@ -57,7 +73,16 @@ class Labels:
             return self._numbers.get(_without_zeros(folded))
         if self._countries and (code := country_code(text)):
             return self._codes.get(code)
-        return None
+        return None if text.isascii() else self._in_other_code_page(text)
+
+    def _in_other_code_page(self, text: str) -> int | None:
+        """The one label with the same bytes as `text`: a short file does not show which code page it is in."""
+        found = set()
+        for read_as, saved_as in permutations(CODE_PAGES, 2):
+            with suppress(UnicodeError):
+                found.add(self._exact.get(text.encode(read_as).decode(saved_as)))
+        found.discard(None)
+        return found.pop() if len(found) == 1 else None
 
     @cached_property
     def _folded(self) -> dict[str | None, int | None]:

@@ -24,7 +24,9 @@ def _pattern(decimal: str, thousands: str) -> str:
     # The second form of grouping is India's: 12,34,567.
     whole = rf"\d+|[1-9]\d{{0,2}}({separator}\d{{3}})+|[1-9]\d?({separator}\d\d)+{separator}\d{{3}}"
     size = rf"(({whole})([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d{{1,3}})?"
-    return rf"^([-+−–]?{size}[{_SPACES}]?%?|\({size}\))$"
+    money = f"[$€£¥][{_SPACES}]*"
+    amount = f"({money}{size}|{size}([{_SPACES}]?[$€£¥])?)"
+    return rf"^([-+−–]?({amount}|{size}[{_SPACES}]?%)|{money}-{size}|\({amount}\)|{money}\({size}\))$"
 
 
 _WITH_POINT = _pattern(".", ",")
@@ -48,7 +50,16 @@ def filled(text: pa.Array) -> Flags:
 
 def look_numeric(text: pa.Array) -> Flags:
     """Which cells are numbers under either decimal mark."""
-    return matches(text, f"{_WITH_POINT}|{_WITH_COMMA}")
+    return matches(_narrow(text), f"{_WITH_POINT}|{_WITH_COMMA}")
+
+
+def _narrow(text: pa.Array) -> pa.Array:
+    """Cells with the full-width digits of East Asian keyboards as plain ones."""
+    import pyarrow.compute as pc
+
+    if not matches(text, "[０-９％]").any():
+        return text
+    return pc.if_else(matches(text, "^[-0-9.,%０-９．，％－]+$"), pc.utf8_normalize(text, "NFKC"), text)
 
 
 def parse_numbers(text: pa.Array, stored: Flags, point_is_usual: bool, where: Callable[[int], str]) -> Floats:
@@ -66,6 +77,7 @@ def parse_numbers(text: pa.Array, stored: Flags, point_is_usual: bool, where: Ca
     if point_is_usual and not look_numeric(text.take(others)).any():
         values[plain] = _cast(text.filter(plain))
     else:
+        text = _narrow(text)
         point, comma = matches(text, _WITH_POINT) & ~stored, matches(text, _WITH_COMMA) & ~stored
         decimal = _decimal_mark(text, point, comma, point_is_usual, where)
         ready = plain & stored if decimal == "," else plain
@@ -101,7 +113,7 @@ def _convert(text: pa.Array, decimal: str) -> Floats:
     import pyarrow.compute as pc
 
     percent = matches(text, "%")
-    text = pc.replace_substring_regex(text, "^[(−–]", "-")
+    text = pc.replace_substring_regex(text, "[(−–]", "-")
     text = pc.replace_substring(pc.replace_substring_regex(text, f"[^0-9eE{decimal}-]", ""), decimal, ".")
     values = _cast(text).copy()
     # Moving the exponent makes 1.1% the same float as 0.011, which dividing by 100 does not.

@@ -4,12 +4,14 @@ A row is left out only if it cannot be data. Anything doubtful stays in, where i
 """
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from walras.errors import DataError
-from walras.tables.columns import Header
+from walras.tables.columns import Header, is_percent
 from walras.tables.grid import Positions
+from walras.tables.labels import fold
 from walras.tables.numbers import look_numeric, matches
 
 _NOTE = re.compile(r"(?i)(data )?(sources?|notes?|n\.?b\.?|units?|quellen?|fuentes?|fontes?|notas?) ?:|# |\*+ ?\w|©")
@@ -17,6 +19,24 @@ _LIKELY_NOTE = re.compile(
     r"(?i)(sources?|notes?|generated|exported|extracted|downloaded|printed|last updated?|end of|(all )?values)\b"
     r"|#\w|.*: |\(?\d+ (rows|records)|[(\[]\w[)\]] "
 )
+_UNIT = re.compile(
+    r"(?i)|-|[(\[].*[)\]]|units?:?|text|code|name|iso ?[23]?|number|share|fraction|ratio|rate"
+    r"|((current|usd|eur|gbp|us\$|[$€£]|dollars?|euros?|(m|b)illions?|thousands?|mn?|bn|of)[ .]*)+"
+)
+
+
+def without_units(header: Header) -> Header:
+    """The header, with the row of units below it if there is one."""
+    grid, row = header.grid, header.row + 1
+    if row >= grid.shape[0] or _has_number(header, row):
+        return header
+    units = grid.labels([row])[0]
+    rates = {position for column, position in header.positions.items() if column.kind == "rate"}
+    in_percent = {position for position in rates if is_percent(units[position])}
+    numbers = [position for column, position in header.positions.items() if column.kind != "label"]
+    if any(units[numbers]) and all(_UNIT.fullmatch(units[p]) for p in set(header.positions.values()) - in_percent):
+        return replace(header, in_percent=header.in_percent | in_percent, depth=2)
+    return header
 
 
 def data_rows(header: Header) -> Positions:
@@ -24,14 +44,17 @@ def data_rows(header: Header) -> Positions:
     grid = header.grid
     used = np.flatnonzero(grid.filled.any(axis=1))
     _check_titles(header, used[used < header.row])
-    rows = used[used > header.row]
+    rows = used[used >= header.row + header.depth]
     first = min(header.positions.values())
-    # Comments, and the header again where files were joined or pages broke.
-    suspect = matches(grid.take(rows, [first]), rf"^(# |\Q{header.titles[first]}\E$)")
+    # Comments, ruled lines, and the header again where files were joined or pages broke.
+    suspect = matches(grid.take(rows, [first]), rf"(?i)^(# |:?[-=]{{3}}|\Q{header.titles[first]}\E$)")
     for index in np.flatnonzero(suspect):
         cells = grid.labels([rows[index]])[0].tolist()
-        suspect[index] = cells == header.titles or (
-            cells[first].startswith("# ") and not _is_complete(header, rows[index])
+        repeated = list(map(fold, cells)) == list(map(fold, header.titles))
+        suspect[index] = (
+            repeated
+            or not "".join(cells).strip("-=:+")
+            or (cells[first].startswith("# ") and not _is_complete(header, rows[index]))
         )
     return _without_footer(header, rows[~suspect])
 
@@ -61,10 +84,20 @@ def check_stray_cells(header: Header, rows: Positions) -> None:
 def _check_titles(header: Header, rows: Positions) -> None:
     """Refuse data above the header, as sorting a whole sheet leaves it."""
     required = [column for column in header.positions if column.required]
-    if len(required) > 2 and any(column.kind != "label" for column in required):
-        for row in rows:
-            if _is_complete(header, row):
-                raise DataError(f"{header.grid.where(row)} holds data above the header. Move the header to the top.")
+    telling = len(required) > 2 and any(column.kind != "label" for column in required)
+    for row in rows:
+        if _is_complete(header, row) and (telling or (row == header.row - 1 and _is_like_data(header, row))):
+            raise DataError(f"{header.grid.where(row)} holds data above the header. Move the header to the top.")
+
+
+def _is_like_data(header: Header, row: int) -> bool:
+    """Whether a row has a label and a number in their columns, or a label that also stands below the header."""
+    cells = header.grid.labels([row])[0]
+    labels = [cells[position] for column, position in header.positions.items() if column.kind == "label"]
+    if not any(labels) or any(label.endswith(":") or label.casefold() in ("year", "version") for label in labels):
+        return False
+    below = np.arange(header.row + 1, header.grid.shape[0])
+    return _has_number(header, row) or (all(labels) and any(_is_label_above(header, below, label) for label in labels))
 
 
 def _is_complete(header: Header, row: int) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,8 +15,11 @@ from walras.tables.files import read_grids
 from walras.tables.formats import unguard
 from walras.tables.grid import Grid, Positions, is_error, not_a_number
 from walras.tables.numbers import Flags, Floats, matches
-from walras.tables.rows import check_stray_cells, data_rows
+from walras.tables.rows import check_stray_cells, data_rows, without_units
+from walras.tables.totals import without_totals
 from walras.tables.typed import frame_grid
+
+_DASH = "^[$€£¥]? *[-–—] *[$€£¥]?$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +45,12 @@ class Table:
         return _place(self._header.grid, self._rows[row], column)
 
     def percent(self, column: str) -> Flags:
-        """Which cells of a column were written with a % sign, or have a percent format in an xlsx file."""
-        grid = self._header.grid
+        """Which cells of a column are percentages: by a % sign, by their format, or by the column's unit."""
         for declared, position in self._header.positions.items():
             if declared.name == column:
-                return matches(grid.take(self._rows, [position]), "%$") | grid.percent[self._rows, position]
+                return _shown_as_percent(self._header.grid, self._rows, position) | (
+                    position in self._header.in_percent
+                )
         return np.zeros(len(self._rows), dtype=bool)
 
     def require_unique(self, keys: Sequence[str]) -> None:
@@ -81,8 +86,8 @@ def read_table(
     """
     header = _choose_header(_grids(source, name), columns)
     header.check(columns, extra)
-    header = replace(header, grid=_fill_merged(header))
-    rows = data_rows(header)
+    header = without_units(replace(header, grid=_fill_merged(header)))
+    rows = without_totals(header, data_rows(header))
     check_stray_cells(header, rows)
     _check_required(header, rows)
     values: dict[Column, Any] = {**_numbers(header, rows)}
@@ -159,10 +164,34 @@ def _numbers(header: Header, rows: Positions) -> dict[Column, Floats]:
     numbers = dict(zip(positions, grid.numbers(rows, list(positions.values())).T, strict=True))
     for column, position in positions.items():
         text = grid.take(rows, [position])
-        for row in np.flatnonzero(np.isnan(numbers[column]) & grid.filled[rows, position])[:1]:
+        unread = np.flatnonzero(np.isnan(numbers[column]) & grid.filled[rows, position])
+        # An accounting format shows zero as a dash, and R writes an empty cell as NA.
+        nothing = matches(text.take(unread), _DASH if column.required else f"{_DASH}|^NA$")
+        for row in unread[~nothing][:1]:
             raise DataError(f"{_place(grid, rows[row], column.name)}: {not_a_number(str(text[row]))}")
+        if column.required:
+            numbers[column][unread] = 0
+        if position in header.in_percent:
+            numbers[column] = _from_percent(header, rows, column, numbers[column])
         if column.kind == "number":
-            for row in np.flatnonzero(matches(text, "%"))[:1]:
+            for row in np.flatnonzero(matches(text, "[%％]"))[:1]:
                 place = _place(grid, rows[row], column.name)
                 raise DataError(f'{place}: "{text[row]}" is a percentage, but this column takes plain numbers.')
     return numbers
+
+
+def _shown_as_percent(grid: Grid, rows: Positions, position: int) -> Flags:
+    return matches(grid.take(rows, [position]), "[%％]$") | grid.percent[rows, position]
+
+
+def _from_percent(header: Header, rows: Positions, column: Column, values: Floats) -> Floats:
+    """The rates in a column that is said to be in percent."""
+    bare = ~_shown_as_percent(header.grid, rows, header.positions[column]) & ~np.isnan(values)
+    if 0 < (largest := np.abs(values[bare]).max(initial=0)) < 1:
+        raise DataError(
+            f"{_place(header.grid, header.row, column.name)} is said to be in percent, but holds no number above "
+            f"{largest:g}, which could be {largest:g}% or {100 * largest:g}%. Remove the unit, or write % in each cell."
+        )
+    rates = values.copy()
+    rates[bare] = [float(Decimal(repr(value)).scaleb(-2)) for value in values[bare].tolist()]
+    return rates

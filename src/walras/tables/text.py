@@ -1,12 +1,13 @@
 """From a file to its bytes, and from bytes to text."""
 
 import codecs
+import locale
 import re
 from pathlib import Path
 
 from walras.errors import DataError
 from walras.tables import limits
-from walras.tables.labels import did_you_mean
+from walras.tables.labels import CODE_PAGES, did_you_mean
 
 # UTF-32 comes first because its little-endian mark begins like UTF-16's.
 _MARKS = {
@@ -15,11 +16,21 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950"]
+_OTHER_FORMATS = {
+    (b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ", b"BZh91AY", b"\x28\xb5\x2f\xfd"): (
+        "is an archive of a kind other than zip or gzip. Unpack it first."
+    ),
+    (b"{\\rtf",): "is rich text. Save it again as plain text.",
+    (b"<stata_dta>",): "is a Stata file. Export it as CSV.",
+    (b"version https://git-lfs",): "only points to a file in Git LFS. Run `git lfs pull` to get the file itself.",
+}
 # Other code pages, read as Western European, give long runs of accents or signs in the middle of words.
-_NOT_WESTERN = re.compile("[\ufffd]|[À-ÿ]{4}|[¡-¿À-ÿ][¡-©¬-¿]|[¡-©¬-¯±³¹¼-¾][a-zÀ-ÿ]{2}")
+_NOT_WESTERN = re.compile("[\ufffdƒ]|[^\x00-\xa0]{4}|[¡-¿À-ÿ][¡-©¬-¿]|[¡-©¬-¯±³¹¼-¾][a-zÀ-ÿ]{2}")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
-_WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype|html|head|body|table|meta)\b", re.I | re.S)
+_WEB_PAGE = re.compile(
+    r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype|html|head|body|table|meta|title|script|div|h1)\b", re.I | re.S
+)
+_FENCED = re.compile(r"\s*```\w*(\n.*\n)```\s*", re.S)
 _SAMPLE = 4096
 
 
@@ -45,6 +56,9 @@ def read_bytes(path: str | Path) -> bytes:
 
 def decode(content: bytes, name: str) -> str:
     """The text in `content`; an error if it is binary data or a web page."""
+    for marks, complaint in _OTHER_FORMATS.items():
+        if content.startswith(marks):
+            raise DataError(f"{name} {complaint}")
     binary = DataError(f"{name} is not a text file, or it is damaged. Save it again as UTF-8 text.")
     try:
         text = _characters(content).rstrip("\x00\x1a")
@@ -55,7 +69,10 @@ def decode(content: bytes, name: str) -> str:
     text = text.replace("\ufeff", "")
     if _WEB_PAGE.match(text[:_SAMPLE]):
         raise DataError(f"{name} is a web page, not data. Open its link in a browser and download the file itself.")
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    if text.startswith("<?xml"):
+        raise DataError(f"{name} is XML, not a table. If a spreadsheet opens it, save it again as xlsx or CSV.")
+    text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    return fenced[1] if (fenced := _FENCED.fullmatch(text)) else text
 
 
 def _characters(content: bytes) -> str:
@@ -65,7 +82,17 @@ def _characters(content: bytes) -> str:
     try:
         return content.decode()
     except UnicodeDecodeError:
-        return content.decode(_code_page(content))
+        return _mended_utf8(content) or content.decode(_code_page(content))
+
+
+def _mended_utf8(content: bytes) -> str | None:
+    """The text, if it is UTF-8 into which a few Western European bytes were pasted."""
+    text = content.decode(errors="surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    sample = "".join(re.findall("[^\x00-\x7f]", text)[:_SAMPLE])
+    if 3 * len(stray.findall(sample)) > len(sample) or re.search(stray.pattern * 2, text):
+        return None
+    return stray.sub(lambda byte: byte[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text)
 
 
 def _wide_encoding(content: bytes) -> str | None:
@@ -84,11 +111,15 @@ def _code_page(content: bytes) -> str:
     """The likeliest Windows code page. Digits and delimiters are alike in all, so only names depend on it."""
     lines = dict.fromkeys(line for line in content.splitlines() if not line.isascii())
     sample = b"\n".join(lines)
+    # A file is most often read on the computer that saved it.
+    own = codecs.lookup(locale.getencoding()).name
+    if own in CODE_PAGES[1:] and "\ufffd" not in sample.decode(own, "replace"):
+        return own
     # Statistical detection is unreliable on a table with a few accents, so the commonest page has first claim.
     if not _NOT_WESTERN.search(sample.decode("cp1252", "replace")):
         return "cp1252"
     import charset_normalizer
 
     words = dict.fromkeys(word for word in re.split(rb"[,;\t\n]", sample) if not word.isascii())
-    best = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
+    best = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=list(CODE_PAGES)).best()
     return best.encoding if best else "cp1252"

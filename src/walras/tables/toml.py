@@ -21,6 +21,11 @@ _TOKENS = re.compile(
     ),
     re.S,
 )
+# In a Windows path, the \t of "data\tariffs.csv" is no tab.
+_WINDOWS_PATH = re.compile(
+    r"""(?P<key>\b(?:table|data|sam)[ \t\xa0]*=[ \t\xa0]*)["“](?P<path>[^"”\n]*\\[^"”\n]*)["”](?=\s*(?:[#,}]|$))""",
+    re.I | re.M,
+)
 _REMEDIES = {
     r"=\s*([-+]?\d+),(\d+)\s*(?:#|$)": "Use a decimal point, as in {0}.{1}, and no thousands separator.",
     r"=\s*([-+]?[\d.,]+)\s*%": 'Put a percentage in quotes: "{0}%".',
@@ -40,7 +45,7 @@ def read_toml(path: str | Path, error: type[WalrasError] = ScenarioError) -> dic
         `error`: If the file cannot be read or parsed.
     """
     try:
-        text = read_text(path)
+        text = _WINDOWS_PATH.sub(_escaped, read_text(path))
     except DataError as problem:
         raise error(str(problem)) from None
     try:
@@ -51,6 +56,14 @@ def read_toml(path: str | Path, error: type[WalrasError] = ScenarioError) -> dic
         return tomllib.loads(text + "\n")
     except tomllib.TOMLDecodeError as problem:
         raise error(_explain(str(problem), text, Path(path).name)) from None
+
+
+def _escaped(found: re.Match[str]) -> str:
+    """The key with its path's backslashes doubled, unless a program has already escaped them."""
+    if "\\" not in re.sub(r"\\\\|\\u[0-9a-fA-F]{4}", "", found["path"]):
+        return found[0]
+    path = found["path"].replace("\\", "\\\\")
+    return f'{found["key"]}"{path}"'
 
 
 def _plain(token: re.Match[str]) -> str:

@@ -14,9 +14,11 @@ import numpy as np
 from walras.errors import DataError
 from walras.tables import limits
 from walras.tables.grid import Grid
+from walras.tables.opendocument import Marks, ods_marks
 from walras.tables.typed import typed_cells
 
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
+_CHECKED_BYTES = 5_000_000
 _CELL = rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"'
 
 
@@ -25,9 +27,13 @@ def workbook_sheets(content: bytes, name: str) -> dict[str, Callable[[], Grid]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     with _as_data_error(name):
+        marks = ods_marks(content, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    return {sheet: partial(_sheet_grid, book, content, sheet, f'{name}, sheet "{sheet}"') for sheet in sheets}
+    return {
+        sheet: partial(_sheet_grid, book, content, sheet, f'{name}, sheet "{sheet}"', marks.get(sheet, Marks()))
+        for sheet in sheets
+    }
 
 
 @contextmanager
@@ -43,7 +49,7 @@ def _as_data_error(name: str) -> Iterator[None]:
         ) from error
 
 
-def _sheet_grid(book: Any, content: bytes, sheet_name: str, name: str) -> Grid:
+def _sheet_grid(book: Any, content: bytes, sheet_name: str, name: str, marks: Marks) -> Grid:
     with _as_data_error(name):
         xml, percent_styles = _xlsx_parts(content, sheet_name)
         _check_extent(xml, name)
@@ -52,10 +58,12 @@ def _sheet_grid(book: Any, content: bytes, sheet_name: str, name: str) -> Grid:
         limits.check_cells(*shape, name)
         rows = sheet.to_python(skip_empty_area=False) if sheet.end else []
     values = [value for row in rows for value in row]
-    for row, column, error in _errors(xml):
+    for row, column, error in [*_errors(xml), *marks.errors]:
         if row < shape[0] and column < shape[1]:
             values[row * shape[1] + column] = error
     percent = np.zeros(shape, dtype=bool)
+    for block in marks.percent:
+        percent[block] = True
     if percent_styles:
         for letters, digits in re.findall(_CELL + rb'[^>]*? s="(?:%s)"' % b"|".join(percent_styles), xml):
             row, column = _position(letters, digits)
@@ -63,7 +71,7 @@ def _sheet_grid(book: Any, content: bytes, sheet_name: str, name: str) -> Grid:
     text, stored = typed_cells(values)
     stored = stored.reshape(shape)
     merged = [(top, bottom, left) for (top, left), (bottom, right) in sheet.merged_cell_ranges or () if left == right]
-    return Grid(name, shape, text, stored, percent & stored, range(1, shape[0] + 1), merged=merged)
+    return Grid(name, shape, text, stored, percent & stored, range(1, shape[0] + 1), merged=merged + marks.merged)
 
 
 def _xlsx_parts(content: bytes, sheet_name: str) -> tuple[bytes, list[bytes]]:
@@ -96,12 +104,13 @@ def _xlsx_parts(content: bytes, sheet_name: str) -> tuple[bytes, list[bytes]]:
 def _check_extent(xml: bytes, name: str) -> None:
     """Refuse a sheet with a stray cell far away, for which calamine would allocate the whole rectangle."""
     corner = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', xml[:4096])
-    if corner and np.prod(np.add(_position(corner[1], corner[2]), 1)) <= limits.MAX_CELLS:
+    if corner and _CHECKED_BYTES < np.prod(np.add(_position(corner[1], corner[2]), 1)) * 10 <= len(xml):
         return
-    # The stated extent may be missing, or count cells that have only a format.
+    # The stated extent may be missing or wrong, or count cells that have only a format.
     if cells := re.findall(_CELL + rb"[^>]*(?<!/)>", xml):
-        rows, columns = np.max([_position(*cell) for cell in cells], axis=0) + 1
-        limits.check_cells(int(rows), int(columns), name)
+        letters, digits = map(set, zip(*cells, strict=True))
+        row, column = _position(max(letters, key=lambda text: (len(text), text)), max(digits, key=int))
+        limits.check_spread(row + 1, column + 1, len(xml), name)
 
 
 def _errors(xml: bytes) -> Iterator[tuple[int, int, str]]:
