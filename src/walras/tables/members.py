@@ -41,13 +41,13 @@ class Member:
 
     def head(self, size: int) -> bytes:
         """The first bytes."""
-        with _unpacking(self.name), self.open() as stream:
+        with unpacking(self.name), self.open() as stream:
             return stream.read(size)
 
     def blocks(self) -> Iterator[bytes]:
         """The content in pieces, within the size limit. The size that an archive states is not trusted."""
         size = 0
-        with _unpacking(self.name), self.open() as stream:
+        with unpacking(self.name), self.open() as stream:
             while block := stream.read(_BLOCK_BYTES):
                 size += len(block)
                 limits.check_packing(self.packed, size, self.name)
@@ -134,12 +134,13 @@ def _open_entry(member: Member, entry: zipfile.ZipInfo) -> IO[bytes]:
 
 @contextmanager
 def _open_zip(member: Member) -> Iterator[zipfile.ZipFile]:
-    with _unpacking(member.name), member.open() as stream, zipfile.ZipFile(stream) as archive:
+    with unpacking(member.name), member.open() as stream, zipfile.ZipFile(stream) as archive:
         yield archive
 
 
 @contextmanager
-def _unpacking(name: str) -> Iterator[None]:
+def unpacking(name: str) -> Iterator[None]:
+    """Turn the faults of an archive into a message."""
     try:
         yield
     except DataError:

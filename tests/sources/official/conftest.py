@@ -179,6 +179,8 @@ class Save:
         for number, row in enumerate(rows):
             sheet += record(0, struct.pack("<I13x", number))
             for column, cell in enumerate(row):
+                if cell is None:
+                    continue
                 kind, data = (6, text(cell)) if isinstance(cell, str) else (5, struct.pack("<d", cell))
                 sheet += record(kind, struct.pack("<I4x", column) + data)
         book = record(131) + record(143) + record(156, struct.pack("<2I", 0, 1) + text("rId1") + text(name))

@@ -14,12 +14,12 @@ def refused(message):
 
 
 @pytest.mark.parametrize("cell", ["n/a", "NaN", "inf", "#REF!", "1.2.3"])
-@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+@pytest.mark.parametrize("kind", ["csv", "xlsx", "xlsb"])
 def test_a_cell_that_is_no_number_is_placed(cell, kind, world, save, read):
     rows = world.icio()
     rows[4][2] = cell
     with refused(rf"table.dat.*, row 5, column C \(USA_C17_18\): .*{cell}"):
-        read(rows if kind == "csv" else save.xlsx({"Sheet1": rows}))
+        read({"csv": rows, "xlsx": save.xlsx({"Sheet1": rows}), "xlsb": save.xlsb("Sheet1", rows)}[kind])
 
 
 def test_repeated_labels(world, read):

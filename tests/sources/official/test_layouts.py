@@ -33,6 +33,7 @@ LAYOUTS = {
     "icio 2025 split": lambda w, s: w.icio(split=True),
     "figaro": lambda w, s: w.figaro(),
     "wiod xlsb": lambda w, s: s.xlsb("2014", w.wiod()),
+    "wiod xlsb moved": lambda w, s: s.xlsb("2014", [[], *([None, *row] for row in w.wiod())]),
     "wiod xlsx": lambda w, s: s.xlsx({"2014": w.wiod()}),
     "wiod csv": lambda w, s: s.csv(w.wiod(), decimal_comma, delimiter=";"),
     "adb": lambda w, s: s.xlsx({"Legend": [["c1", "Agriculture"]], "ADB MRIO 2019": w.adb()}),

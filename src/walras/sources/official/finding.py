@@ -10,6 +10,7 @@ from walras.sources.official.layouts import Matrix
 from walras.tables import Grid
 from walras.tables.matrices import Row, can_stream, grid_rows, text_head, text_rows
 from walras.tables.members import Member, list_members
+from walras.tables.sheets import workbook_matrices
 
 _YEAR = r"(?<!\d)(?:19[5-9]|20[0-4])\d(?!\d)"
 # The year of an edition or a release, as in ICIO2021_2018 or MRIO-2019_Dec2022, is not the year of the table.
@@ -73,12 +74,12 @@ def _no_such_year(place: str, year: int, known: Sequence[int | None]) -> DataErr
 def _matrices(member: Member, year: int | None) -> Iterator[Matrix | DataError]:
     """For each table in a file, its matrix or why it has none."""
     if (head := text_head(member)) is None:
-        sheets = member.grids()
+        sheets = workbook_matrices(member)
         names = list(sheets)
         for position in _choose(names, year, member.name):
-            grid = sheets[names[position]]
+            grid, rows = sheets[names[position]]()
             if headings := find_headings(grid):
-                yield _matrix(member, grid, headings, grid_rows(grid, headings.top, headings.left), names[position])
+                yield _matrix(member, grid, headings, rows(headings.top, headings.left), names[position])
             else:
                 yield unknown_layout_error(grid)
     elif headings := find_headings(head):

@@ -51,7 +51,7 @@ def _clear_negative_flows(accounts: Accounts, log: _Log) -> Accounts:
     trade = accounts.trade - negative
     inputs = np.maximum(accounts.inputs, 0)
     # Where positive and negative cells cancel for every buyer, nobody is left to take the flow.
-    trade[0] *= inputs.any(1).T[..., None]
+    trade[0] *= (inputs.sum(1) > 0).T[..., None]
     inputs *= ratio(trade[0].sum(2).T, inputs.sum(1))[:, None]
     log.add("Sectors' inputs were kept from going negative and scaled to the flows", inputs - accounts.inputs)
     return replace(accounts, trade=trade, inputs=inputs)

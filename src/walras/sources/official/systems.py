@@ -94,5 +94,5 @@ def _numbers(frame: pd.DataFrame, name: str) -> np.ndarray:
         values = frame.apply(pd.to_numeric, errors="coerce").to_numpy(float, na_value=np.nan)
     for row, column in np.argwhere(~np.isfinite(values))[:1]:
         place = f"row {frame.index[row]}, column {frame.columns[column]}"
-        raise DataError(f'{_NAME}, {name}, {place}: "{frame.iat[row, column]}" is not a finite number.')
+        raise DataError(f'{_NAME}, {name}, {place}: "{frame.iat[row, column]!s}" is not a finite number.')
     return values
