@@ -1,4 +1,6 @@
 import os
+import urllib.parse
+import urllib.request
 from pathlib import Path
 
 import pytest
@@ -17,6 +19,20 @@ def pytest_runtest_setup(item):
         if os.environ.get("CI"):
             pytest.fail(reason)
         pytest.skip(reason)
+
+
+@pytest.fixture(autouse=True)
+def no_outside_requests(monkeypatch):
+    """A test that would download from anywhere but this machine fails before it connects."""
+    urlopen = urllib.request.urlopen
+
+    def guarded(request, *arguments, **options):
+        url = getattr(request, "full_url", request)
+        if urllib.parse.urlsplit(url).hostname not in ("127.0.0.1", "localhost"):
+            pytest.fail(f"a test asked for {url}")
+        return urlopen(request, *arguments, **options)
+
+    monkeypatch.setattr(urllib.request, "urlopen", guarded)
 
 
 @pytest.fixture(scope="session")

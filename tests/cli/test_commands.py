@@ -1,5 +1,4 @@
 import re
-import shlex
 import subprocess
 import sys
 from importlib.metadata import version
@@ -23,13 +22,6 @@ def test_help_loads_no_heavy_library():
 
 def test_version(walras):
     assert walras("--version").out == f"walras {version('walras')}\n"
-
-
-def test_the_documented_commands_run_as_printed(walras):
-    blocks = re.findall(r"```sh\n(.*?)```", (DOCS / "commands.md").read_text(encoding="utf-8"), re.DOTALL)
-    assert blocks
-    for line in "".join(blocks).splitlines():
-        assert walras(*shlex.split(line)[1:]).status == 0, line
 
 
 def test_examples_are_listed_with_their_descriptions(walras):

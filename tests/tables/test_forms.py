@@ -3,7 +3,7 @@
 import pytest
 
 import walras
-from walras.tables import find_tables, fold
+from walras.tables import fold
 
 TARIFFS = [
     ["importer", "exporter", "sector", "set"],
@@ -48,7 +48,7 @@ def test_a_tariff_table_has_the_same_rules(save):
 
 
 def test_an_economy_has_the_same_values(save):
-    check(walras.Economy.from_tables(find_tables(save(ECONOMY), list(ECONOMY)), name="e", origin="invented"))
+    check(walras.load(save(ECONOMY)))
 
 
 @pytest.mark.parametrize("clutter", ["~$trade.xlsx", ".~lock.trade.csv#", "._trade.csv", "Thumbs.db", "trade (1).csv"])

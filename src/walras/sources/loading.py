@@ -1,13 +1,14 @@
 """Turn a bundled name or a path into an economy."""
 
 import os
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 from walras.errors import DataError
-from walras.tables import did_you_mean, find_tables, read_grids
+from walras.tables import did_you_mean, find_tables
 from walras.tables.archive import DESCRIPTION, zip_members
-from walras.tables.labels import fold_name
+from walras.tables.files import count_tables
+from walras.tables.members import list_members
 from walras.world import TABLE_NAMES, Economy
 from walras.world.storage import FORMAT
 
@@ -24,7 +25,6 @@ BUNDLED = {
 
 # A folder of results also has `trade`, `sectors` and `regions`, so only these tell that a folder holds an economy.
 _TELLING_TABLES = ("inputs", "value_added", "final_demand")
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def load(data: str | Path | Any = DEFAULT_DATA, *, year: int | None = None) -> Economy:
@@ -55,12 +55,11 @@ def load(data: str | Path | Any = DEFAULT_DATA, *, year: int | None = None) -> E
 
 def _read_path(path: Path, year: int | None) -> Economy:
     """Read a folder or file that exists. Every format that a path can have is told apart here."""
-    members = zip_members(path)
-    if path.is_file() and (DESCRIPTION in members or path.suffix.lower() == ".walras"):
+    if path.is_file() and (DESCRIPTION in zip_members(path) or path.suffix.lower() == ".walras"):
         _refuse_year(year, path.name)
         with FORMAT.read(path) as content:
             return Economy._unpacked(*content)
-    if path.is_dir() or _has_economy_tables(path, members):
+    if path.is_dir() or _has_economy_tables(path):
         _refuse_year(year, path.name)
         resolved = path.resolve()
         return _read_tables(path, name=resolved.name if path.is_dir() else resolved.stem, origin=str(path))
@@ -78,12 +77,11 @@ def _refuse_year(year: int | None, name: str) -> None:
         raise DataError(f"{name} is one economy, not an archive of official tables. Leave out the year.")
 
 
-def _has_economy_tables(path: Path, members: list[str]) -> bool:
-    """Whether a workbook's sheets, or a zip's members, are named as the economy tables are."""
-    with path.open("rb") as file:
-        is_workbook = file.read(4) == _OLD_EXCEL or any(member.startswith(("xl/", "content.xml")) for member in members)
-    names = read_grids(path) if is_workbook else [PurePosixPath(member).name.partition(".")[0] for member in members]
-    return len({fold_name(name) for name in names} & set(map(fold_name, TABLE_NAMES))) > 1
+def _has_economy_tables(path: Path) -> bool:
+    """Whether an archive's members, or a workbook's sheets, are named as the economy tables are."""
+    members = list_members(path)
+    is_one_workbook = len(members) == 1 and members[0].is_workbook
+    return count_tables(members[0].grids() if is_one_workbook else [member.file for member in members], TABLE_NAMES) > 1
 
 
 def _read_tables(path: Path, *, name: str, origin: str) -> Economy:

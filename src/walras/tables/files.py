@@ -4,10 +4,7 @@ import gzip
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path, PurePosixPath
 
@@ -16,6 +13,7 @@ from walras.tables import limits
 from walras.tables.delimited import text_grid
 from walras.tables.grid import Grid
 from walras.tables.labels import fold_name, nearest
+from walras.tables.packing import GZIP, OLD_EXCEL, WORKBOOK_PARTS, ZIP, Budget, is_hidden, unpacking
 from walras.tables.text import decode, read_bytes
 from walras.tables.typed import parquet_grid
 from walras.tables.workbooks import workbook_sheets
@@ -35,26 +33,12 @@ _SUFFIXES = {
     ".gz",
     ".zip",
 }
-_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _NEAR_MISS = 0.8
 # What browsers, file managers and people add to the name of a table.
 _DECORATION = re.compile(r"^.* - (?!copy)|^copy of |^\d+[\W_]*|[\W_]*(copy|v?\d+|\(\d+\))\)?$", re.I)
 _CHUNK_BYTES = 1 << 20
 
 Readers = dict[str, Callable[[], Grid]]
-
-
-@dataclass
-class _Budget:
-    """What one file has unpacked to so far, in all the archives inside it."""
-
-    name: str
-    packed: int
-    unpacked: int = 0
-
-    def spend(self, size: int) -> None:
-        self.unpacked += size
-        limits.check_packing(self.packed, self.unpacked, self.name)
 
 
 class _Grids(Mapping[str, Grid]):
@@ -83,7 +67,7 @@ def read_grids(path: str | Path, *, name: str | None = None) -> Mapping[str, Gri
     `name` is what messages call the file.
     """
     content, name = read_bytes(path), name or Path(path).name
-    return _Grids(_readers(content, name, 0, _Budget(name, len(content))))
+    return _Grids(_readers(content, name, 0, Budget(name, len(content))))
 
 
 def find_tables(path: str | Path, names: Sequence[str]) -> dict[str, Path | Grid]:
@@ -93,13 +77,19 @@ def find_tables(path: str | Path, names: Sequence[str]) -> dict[str, Path | Grid
         grids = read_grids(path)
         return {name: grids[key] for name, key in _match(grids, names, path.name).items()}
     try:
-        files = sorted(file.name for file in path.iterdir() if not _is_hidden(file.name))
+        files = sorted(file.name for file in path.iterdir() if not is_hidden(file.name))
     except OSError as error:
         raise DataError(f"Cannot read {path}: {error.strerror}.") from None
     if not files:
         raise DataError(f"The folder {path} is empty. Put the tables in it, such as {names[0]}.csv.")
     tables = [file for file in files if _is_table(file) and not (path / file).is_dir()]
     return {name: path / file for name, file in _match(tables, names, str(path)).items()}
+
+
+def count_tables(entries: Iterable[str], names: Sequence[str]) -> int:
+    """How many of `names` some files or sheets are named for."""
+    stems = {fold_name(form) for stem in map(_stem, entries) for form in (stem, _DECORATION.sub("", stem))}
+    return len(stems.intersection(map(fold_name, names)))
 
 
 def _match(entries: Iterable[str], names: Sequence[str], place: str) -> dict[str, str]:
@@ -136,20 +126,14 @@ def _is_table(file: str) -> bool:
     return PurePosixPath(file).suffix.lower() in _SUFFIXES
 
 
-def _is_hidden(file: str) -> bool:
-    """Whether a file is a by-product of the system or of an open spreadsheet."""
-    path = PurePosixPath(file.replace("\\", "/"))
-    return path.name.startswith((".", "~$")) or not {"__MACOSX", ".ipynb_checkpoints"}.isdisjoint(path.parts)
-
-
-def _readers(content: bytes, name: str, depth: int, budget: _Budget) -> Readers:
+def _readers(content: bytes, name: str, depth: int, budget: Budget) -> Readers:
     if depth > limits.MAX_NESTING:
         raise DataError(f"{name} lies in more than {limits.MAX_NESTING} archives, one inside another. Unpack it first.")
-    if content.startswith(b"\x1f\x8b"):
+    if content.startswith(GZIP):
         return _readers(_gunzip(content, name, budget), name, depth + 1, budget)
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    if content.startswith(ZIP):
         return _zip_readers(content, name, depth, budget)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    if content.startswith(OLD_EXCEL):
         return workbook_sheets(content, name)
     if content.startswith(b"PAR1"):
         return {name: partial(parquet_grid, content, name)}
@@ -159,22 +143,22 @@ def _readers(content: bytes, name: str, depth: int, budget: _Budget) -> Readers:
     return {name: partial(text_grid, text, name)}
 
 
-def _zip_readers(content: bytes, name: str, depth: int, budget: _Budget) -> Readers:
-    with _unpacking(name):
+def _zip_readers(content: bytes, name: str, depth: int, budget: Budget) -> Readers:
+    with unpacking(name):
         archive = zipfile.ZipFile(io.BytesIO(content))
     budget.spend(sum(member.file_size for member in archive.infolist()))
-    if _WORKBOOK_MEMBERS.intersection(archive.namelist()):
+    if WORKBOOK_PARTS.intersection(archive.namelist()):
         # The workbook reader would not stop at the sizes that the archive states.
-        with _unpacking(name):
+        with unpacking(name):
             if archive.testzip():
                 raise zipfile.BadZipFile
         return workbook_sheets(content, name)
-    members = [member for member in archive.namelist() if _is_table(member) and not _is_hidden(member)]
+    members = [member for member in archive.namelist() if _is_table(member) and not is_hidden(member)]
     if not members:
         raise DataError(f"The archive {name} holds no CSV, Parquet or spreadsheet file.")
 
     def inside(member: str) -> Readers:
-        with _unpacking(name), archive.open(member) as stream:
+        with unpacking(name), archive.open(member) as stream:
             unpacked = stream.read(archive.getinfo(member).file_size)
         return _readers(unpacked, f"{member} in {name}", depth + 1, budget)
 
@@ -191,24 +175,12 @@ def _zip_readers(content: bytes, name: str, depth: int, budget: _Budget) -> Read
     return readers
 
 
-def _gunzip(content: bytes, name: str, budget: _Budget) -> bytes:
+def _gunzip(content: bytes, name: str, budget: Budget) -> bytes:
     # The size that a gzip file states cannot be trusted, so count while unpacking.
     packed, unpacked = io.BytesIO(content), io.BytesIO()
-    with _unpacking(name), gzip.open(packed) as stream:
+    with unpacking(name), gzip.open(packed) as stream:
         while chunk := stream.read(_CHUNK_BYTES):
             budget.spend(len(chunk))
             limits.check_packing(packed.tell(), unpacked.tell(), name)
             unpacked.write(chunk)
     return unpacked.getvalue()
-
-
-@contextmanager
-def _unpacking(name: str) -> Iterator[None]:
-    try:
-        yield
-    except DataError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError):
-        raise DataError(f"{name} is cut off or damaged. Download or save it again.") from None
-    except RuntimeError:
-        raise DataError(f"{name} has a password or an unusual compression. Unpack it first.") from None

@@ -2,24 +2,22 @@
 
 import gzip
 import io
-import lzma
 import tempfile
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO, cast
 
 from walras.errors import DataError
 from walras.tables import limits
 from walras.tables.files import read_grids
 from walras.tables.grid import Grid
+from walras.tables.packing import GZIP, OLD_EXCEL, WORKBOOK_PARTS, ZIP, Budget, is_hidden, unpacking
 
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".ods")
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DOCUMENT_SUFFIXES = (".pdf", ".doc", ".docx", ".md", ".html", ".png", ".jpg")
 _BLOCK_BYTES = 1 << 22
 
@@ -31,12 +29,12 @@ class Member:
     Attributes:
         name: What messages call it, such as ``2019.csv in tables.zip``.
         file: Its own name, with its folders inside the archive.
-        packed: The size in bytes of the file on disk that holds it.
+        budget: What the file on disk that holds it may still unpack to.
     """
 
     name: str
     file: str
-    packed: int
+    budget: Budget
     open: Callable[[], IO[bytes]]
 
     def head(self, size: int) -> bytes:
@@ -44,13 +42,18 @@ class Member:
         with unpacking(self.name), self.open() as stream:
             return stream.read(size)
 
+    @property
+    def is_workbook(self) -> bool:
+        """Whether it has sheets."""
+        return self.head(4) in (*ZIP, OLD_EXCEL)
+
     def blocks(self) -> Iterator[bytes]:
         """The content in pieces, within the size limit. The size that an archive states is not trusted."""
         size = 0
         with unpacking(self.name), self.open() as stream:
             while block := stream.read(_BLOCK_BYTES):
                 size += len(block)
-                limits.check_packing(self.packed, size, self.name)
+                self.budget.reach(self.name, size)
                 yield block
 
     def grids(self) -> Mapping[str, Grid]:
@@ -70,17 +73,17 @@ def list_members(path: Path) -> list[Member]:
     except OSError as error:
         raise DataError(f"Cannot read {path}: {error.strerror}.") from None
     limits.check_bytes(size, path.name)
-    return list(_unpack(Member(path.name, path.name, size, lambda: path.open("rb")), 0))
+    return list(_unpack(Member(path.name, path.name, Budget(path.name, size), lambda: path.open("rb")), 0))
 
 
 def _unpack(member: Member, depth: int) -> Iterator[Member]:
     if depth > limits.MAX_NESTING:
         raise DataError(f"{member.name} lies in more than {limits.MAX_NESTING} archives. Unpack it first.")
     start = member.head(4)
-    if start.startswith(b"\x1f\x8b"):
-        yield from _unpack(Member(member.name, member.file, member.packed, partial(_open_gzip, member)), depth + 1)
+    if start.startswith(GZIP):
+        yield from _unpack(Member(member.name, member.file, member.budget, partial(_open_gzip, member)), depth + 1)
     # Looking into each workbook of an archive would unpack all its years.
-    elif start in (b"PK\x03\x04", b"PK\x05\x06") and not (depth and member.file.lower().endswith(_WORKBOOK_SUFFIXES)):
+    elif start in ZIP and not (depth and member.file.lower().endswith(_WORKBOOK_SUFFIXES)):
         yield from _unzip(member, depth)
     else:
         yield member
@@ -89,7 +92,7 @@ def _unpack(member: Member, depth: int) -> Iterator[Member]:
 def _unzip(member: Member, depth: int) -> Iterator[Member]:
     with _open_zip(member) as archive:
         entries = archive.infolist()
-    if _WORKBOOK_PARTS.intersection(entry.filename for entry in entries):
+    if WORKBOOK_PARTS.intersection(entry.filename for entry in entries):
         yield member
         return
     entries = [entry for entry in entries if not entry.is_dir() and _may_be_table(entry.filename)]
@@ -97,13 +100,12 @@ def _unzip(member: Member, depth: int) -> Iterator[Member]:
         raise DataError(f"The archive {member.name} holds no CSV or spreadsheet file.")
     for entry in entries:
         name = f"{entry.filename} in {member.name}"
-        limits.check_packing(member.packed, entry.file_size, name)
-        yield from _unpack(Member(name, entry.filename, member.packed, partial(_open_entry, member, entry)), depth + 1)
+        member.budget.reach(name, entry.file_size)
+        yield from _unpack(Member(name, entry.filename, member.budget, partial(_open_entry, member, entry)), depth + 1)
 
 
 def _may_be_table(file: str) -> bool:
-    hidden = PurePosixPath(file).name.startswith((".", "~$")) or file.startswith("__MACOSX/")
-    return not hidden and not file.lower().endswith(_DOCUMENT_SUFFIXES)
+    return not is_hidden(file) and not file.lower().endswith(_DOCUMENT_SUFFIXES)
 
 
 class _Inner(io.BufferedReader):
@@ -136,16 +138,3 @@ def _open_entry(member: Member, entry: zipfile.ZipInfo) -> IO[bytes]:
 def _open_zip(member: Member) -> Iterator[zipfile.ZipFile]:
     with unpacking(member.name), member.open() as stream, zipfile.ZipFile(stream) as archive:
         yield archive
-
-
-@contextmanager
-def unpacking(name: str) -> Iterator[None]:
-    """Turn the faults of an archive into a message."""
-    try:
-        yield
-    except DataError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError):
-        raise DataError(f"{name} is cut off or damaged. Download or save it again.") from None
-    except RuntimeError:
-        raise DataError(f"{name} has a password or an unusual compression. Unpack it first.") from None

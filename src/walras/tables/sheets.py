@@ -12,9 +12,10 @@ import numpy as np
 from walras.tables import limits
 from walras.tables.grid import Grid
 from walras.tables.matrices import HEAD_ROWS, Row, grid_rows
-from walras.tables.members import Member, unpacking
+from walras.tables.members import Member
+from walras.tables.packing import unpacking
 from walras.tables.typed import typed_cells
-from walras.tables.workbooks import _as_data_error
+from walras.tables.workbooks import as_data_error
 
 Sheet = tuple[Grid, Callable[[int, int], Iterator[Row]]]
 """A grid with at least the first rows, and a function from the position of the first number to the rows."""
@@ -27,7 +28,7 @@ def workbook_matrices(member: Member) -> dict[str, Callable[[], Sheet]]:
         return {name: partial(_whole_sheet, grids, name) for name in grids}
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-    with _as_data_error(member.name):
+    with as_data_error(member.name):
         book = CalamineWorkbook.from_filelike(io.BytesIO(b"".join(member.blocks())))
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     return {name: partial(_binary_sheet, book, name, f'{member.name}, sheet "{name}"') for name in names}
@@ -37,7 +38,7 @@ def _is_binary(member: Member) -> bool:
     if member.head(2) != b"PK":
         return False
     with unpacking(member.name), member.open() as stream, zipfile.ZipFile(stream) as archive:
-        limits.check_packing(member.packed, sum(entry.file_size for entry in archive.infolist()), member.name)
+        limits.check_packing(member.budget.packed, sum(entry.file_size for entry in archive.infolist()), member.name)
         return "xl/workbook.bin" in archive.namelist()
 
 
@@ -46,7 +47,7 @@ def _whole_sheet(grids: Mapping[str, Grid], name: str) -> Sheet:
 
 
 def _binary_sheet(book: Any, sheet_name: str, name: str) -> Sheet:
-    with _as_data_error(name):
+    with as_data_error(name):
         sheet = book.get_sheet_by_name(sheet_name)
     height, width = (sheet.end[0] + 1, sheet.end[1] + 1) if sheet.end else (0, 0)
     limits.check_cells(height, width, name)

@@ -26,7 +26,7 @@ def workbook_sheets(content: bytes, name: str) -> dict[str, Callable[[], Grid]]:
     """For each worksheet, a function that reads it."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-    with _as_data_error(name):
+    with as_data_error(name):
         marks = ods_marks(content, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -37,7 +37,7 @@ def workbook_sheets(content: bytes, name: str) -> dict[str, Callable[[], Grid]]:
 
 
 @contextmanager
-def _as_data_error(name: str) -> Iterator[None]:
+def as_data_error(name: str) -> Iterator[None]:
     try:
         yield
     except (DataError, KeyboardInterrupt, SystemExit):
@@ -50,7 +50,7 @@ def _as_data_error(name: str) -> Iterator[None]:
 
 
 def _sheet_grid(book: Any, content: bytes, sheet_name: str, name: str, marks: Marks) -> Grid:
-    with _as_data_error(name):
+    with as_data_error(name):
         xml, percent_styles = _xlsx_parts(content, sheet_name)
         _check_extent(xml, name)
         sheet = book.get_sheet_by_name(sheet_name)

@@ -78,11 +78,12 @@ def unpack(arrays: Mapping[str, Array], about: Mapping[str, Any]) -> tuple[Calib
     for name, axes in (_FLOWS | _PARAMETERS | {"deficit": "regions"}).items():
         if name in arrays and arrays[name].shape != tuple(sizes[axis] for axis in axes.split()):
             raise ValueError(f"{name} does not fit the labels")
-    accounts = Accounts(*labels.values(), *(arrays[name] for name in _FLOWS))
+    fields: dict[str, Any] = labels | {name: arrays[name] for name in _FLOWS}
+    accounts = Accounts(**fields)
     if not gap_share(accounts, accounting_gaps(accounts)) < BALANCED or not np.all(arrays["trade_elasticity"] > 0):
         raise ValueError("its accounts do not balance, or its elasticities are not positive")
     traits = Traits(
-        **{name: arrays[name] for name in _PARAMETERS if name in arrays},  # type: ignore[arg-type]
+        **{name: arrays[name] for name in _PARAMETERS if name in arrays},
         region_names=dict(about["names"]["regions"]),
         sector_names=dict(about["names"]["sectors"]),
         region_groups={name: tuple(members) for name, members in about["groups"]["regions"].items()},

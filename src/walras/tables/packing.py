@@ -1,0 +1,55 @@
+"""What the readers of archives share: what to pass over, how much may be unpacked, and the words for a fault."""
+
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+
+from walras.errors import DataError
+from walras.tables import limits
+
+GZIP, ZIP, OLD_EXCEL = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xcf\x11\xe0"
+"""How each kind of file starts."""
+WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+"""A zip with one of these is a workbook."""
+
+
+@dataclass
+class Budget:
+    """What one file has unpacked to so far, in all the archives inside it."""
+
+    name: str
+    packed: int
+    unpacked: int = 0
+    _reached: dict[str, int] = field(default_factory=dict)
+
+    def spend(self, size: int) -> None:
+        """Count more bytes."""
+        self.unpacked += size
+        limits.check_packing(self.packed, self.unpacked, self.name)
+
+    def reach(self, member: str, size: int) -> None:
+        """Count a member's bytes up to `size`. Reading it again costs nothing."""
+        if (more := size - self._reached.get(member, 0)) > 0:
+            self._reached[member] = size
+            self.spend(more)
+
+
+def is_hidden(file: str) -> bool:
+    """Whether a file is a by-product of the system or of an open spreadsheet."""
+    path = PurePosixPath(file.replace("\\", "/"))
+    return path.name.startswith((".", "~$")) or not {"__MACOSX", ".ipynb_checkpoints"}.isdisjoint(path.parts)
+
+
+@contextmanager
+def unpacking(name: str) -> Iterator[None]:
+    """Turn the faults of an archive into a message."""
+    try:
+        yield
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError):
+        raise DataError(f"{name} is cut off or damaged. Download or save it again.") from None
+    except RuntimeError:
+        raise DataError(f"{name} has a password or an unusual compression. Unpack it first.") from None
