@@ -9,6 +9,7 @@ from walras.version import __version__ as __version__
 if TYPE_CHECKING:
     from walras import demand
     from walras.sources import aggregate, amend, fetch, load
+    from walras.studies import Study, derivatives, sweep, volatility
     from walras.world import Economy, Result, Scenario, solve
 
 __all__ = [
@@ -18,18 +19,23 @@ __all__ = [
     "Result",
     "Scenario",
     "ScenarioError",
+    "Study",
     "WalrasError",
     "aggregate",
     "amend",
     "demand",
+    "derivatives",
     "fetch",
     "load",
     "solve",
+    "sweep",
+    "volatility",
 ]
 
 # Names load on first use, so that `walras --help` does not wait for NumPy and pandas.
 _HOMES = {
     **dict.fromkeys(["aggregate", "amend", "fetch", "load"], "sources"),
+    **dict.fromkeys(["Study", "derivatives", "sweep", "volatility"], "studies"),
     **dict.fromkeys(["Economy", "Result", "Scenario", "solve"], "world"),
 }
 _PACKAGES = {"demand"}

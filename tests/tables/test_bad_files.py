@@ -109,11 +109,15 @@ resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
 import walras
 from walras.tables import find_tables
 from walras.world import TABLE_NAMES
-for path in sys.argv[1:]:
+def refusal(read, path):
     try:
-        walras.Economy.from_tables(find_tables(path, TABLE_NAMES), name="", origin="")
+        read(path)
     except walras.DataError as error:
-        print(path, error)
+        return error
+for path in sys.argv[1:]:
+    # walras.load may see first that the file is no table at all.
+    assert refusal(walras.load, path)
+    print(path, refusal(lambda path: walras.Economy.from_tables(find_tables(path, TABLE_NAMES)), path))
 """
 
 

@@ -1,7 +1,7 @@
 """The base of every model's scenario: settings and an ordered list of rules, from Python or a file."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from keyword import iskeyword
 from pathlib import Path
@@ -31,6 +31,7 @@ class Settings(Schema):
 
 
 S = TypeVar("S", bound=Settings)
+Book = TypeVar("Book", bound="RuleBook[Any]")
 
 
 class RuleBook(Generic[S]):
@@ -104,14 +105,30 @@ class RuleBook(Generic[S]):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and self.to_dict() == other.to_dict()
 
-    def _apply(self, axes: Axes, shocks: Any) -> None:
-        """Apply every rule, in order, to a model's shocks, which must copy an array before they first write to it."""
+    def _with_groups(self, axes: Axes) -> Axes:
+        """Return a model's axes with this scenario's groups."""
         if groups := self._settings.groups:
             axes = {name: axis.with_groups(groups) for name, axis in axes.items()}
             try:
                 check_groups(groups, list(axes.values()))
             except ScenarioError as error:
                 raise ScenarioError(self._place(str(error))) from None
+        return axes
+
+    def _with_entries(self, entries: Iterable[Entry]) -> Self:
+        book = copy(self)
+        book._entries = tuple(entries)
+        return book
+
+    def _narrowed(self, kind: type[Book]) -> Book:
+        """Return the part of this scenario that a simpler kind of scenario can hold."""
+        settings = {key: value for key, value in self._settings.as_dict().items() if key in kind._schema.fields()}
+        book = kind._parse(settings, self._source, None)
+        return book._with_entries(entry for entry in self._entries if entry.rules[0].kind in kind._kinds)
+
+    def _apply(self, axes: Axes, shocks: Any) -> None:
+        """Apply every rule, in order, to a model's shocks, which must copy an array before they first write to it."""
+        axes = self._with_groups(axes)
         untouched = copy(shocks)
         try:
             for entry in self._entries:

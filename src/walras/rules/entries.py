@@ -108,7 +108,7 @@ class _Run:
 def parse_entry(kind: type[Rule], values: Any, where: str, folder: Path | None) -> Entry:
     """Return the entry for one table of a file. A `table` path is relative to `folder`; None forbids paths."""
     if not isinstance(values, Mapping) or "table" not in (values := normal_keys(values, where)):
-        return Entry((kind.parse(values, where),), (where,))
+        return Entry((kind.read(values, where, folder),), (where,))
     source = values.pop("table")
     if not isinstance(source, pd.DataFrame):
         if folder is None or not isinstance(source, str | Path):
@@ -124,7 +124,7 @@ def parse_entry(kind: type[Rule], values: Any, where: str, folder: Path | None) 
         raise ScenarioError(f"{where}: {table.name} has no rows, so the rule matches nothing.")
     _refuse_outline(table, kind)
     places = tuple(table.where(row) for row in range(len(table.frame)))
-    rules = tuple(kind.parse(values | row, place) for row, place in zip(_rows(table, kind), places, strict=True))
+    rules = tuple(kind.read(values | row, place, folder) for row, place in zip(_rows(table, kind), places, strict=True))
     return Entry(rules, places, table.name)
 
 

@@ -1,6 +1,7 @@
 """The base of all rules: what a rule selects, and how set, add and scale change a value."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -37,6 +38,11 @@ class Rule(Schema):
         if self.one_of and sum(getattr(self, key) is not None for key in self.one_of) != 1:
             raise ValueError(f"give exactly one of {', '.join(self.one_of)}")
         return self
+
+    @classmethod
+    def read(cls, values: Any, where: str, folder: Path | None) -> Self:
+        """Return the checked rule. One with keys that name files reads them from `folder`; None forbids that."""
+        return cls.parse(values, where)
 
     def cells(self, axes: Axes) -> Cells:
         """Return every combination of what the selectors pick."""

@@ -1,6 +1,6 @@
 """Solvers for x = step(x). They know nothing of what x means."""
 
-from walras.solvers.anderson import anderson
+from walras.solvers.anderson import anderson, anderson_batch
 from walras.solvers.continuation import continuation
 from walras.solvers.newton import newton
 from walras.solvers.progress import Array, IterationLimitError, Progress, StalledError, Step, relative_gaps
@@ -13,6 +13,7 @@ __all__ = [
     "StalledError",
     "Step",
     "anderson",
+    "anderson_batch",
     "continuation",
     "gauss_seidel",
     "newton",

@@ -81,12 +81,21 @@ def _unpack(member: Member, depth: int) -> Iterator[Member]:
         raise DataError(f"{member.name} lies in more than {limits.MAX_NESTING} archives. Unpack it first.")
     start = member.head(4)
     if start.startswith(GZIP):
+        if depth:
+            member.budget.reach(member.name, _stated_size(member))
         yield from _unpack(Member(member.name, member.file, member.budget, partial(_open_gzip, member)), depth + 1)
     # Looking into each workbook of an archive would unpack all its years.
     elif start in ZIP and not (depth and member.file.lower().endswith(_WORKBOOK_SUFFIXES)):
         yield from _unzip(member, depth)
     else:
         yield member
+
+
+def _stated_size(member: Member) -> int:
+    """What a gzip file says that it holds. Many small ones can then be refused before any is unpacked."""
+    with unpacking(member.name), member.open() as stream:
+        stream.seek(-4, io.SEEK_END)
+        return int.from_bytes(stream.read(4), "little")
 
 
 def _unzip(member: Member, depth: int) -> Iterator[Member]:

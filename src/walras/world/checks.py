@@ -10,12 +10,19 @@ from walras.solvers import Array
 from walras.world.accounts import Accounts, ratio
 from walras.world.outcomes import Outcomes
 
+CHECK_MARGIN = 1000
+"""How much looser the checks are than the solver's tolerance: a gap in a price is multiplied by elasticities."""
+
 
 class Gaps(NamedTuple):
     """One condition's relative gaps, and the axes that they run over."""
 
     axes: tuple[str, ...]
     values: Array
+
+    @property
+    def worst(self) -> float:
+        return float(np.abs(self.values).max())
 
 
 def residual_table(gaps: dict[str, Gaps], accounts: Accounts) -> pd.DataFrame:

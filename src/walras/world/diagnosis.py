@@ -14,20 +14,33 @@ RUNAWAY = 3.0
 """A log this large, a factor of 20, in a variable that does not settle, is taken as growth without bound."""
 
 
+def _faults(model: Model, flows: Flows) -> tuple[Array, Array, Array]:
+    """Return the regions that have nothing to spend, that cannot subsist, and that have a negative output."""
+    broke = (flows.budgets * model.base.budget < 0).any(-2) | (flows.budgets.sum(-2) <= 0)
+    short = np.zeros_like(broke)
+    if (households := model.tastes.households) is not None:
+        needs = (np.exp(flows.log_final_price) * np.maximum(households.subsistence, 0)).sum(-2)
+        short = (needs > 0) & (needs >= flows.budgets[..., 0, :])
+    return broke, short, flows.sales.min(-2) < 0
+
+
+def is_sound(model: Model, flows: Flows) -> Array:
+    """Return, for each draw of a batch, whether `find_fault` would find nothing."""
+    return ~np.any(_faults(model, flows), axis=(0, -1))
+
+
 def find_fault(model: Model, flows: Flows) -> Fault | None:
     """Return what keeps a solution of the equations from being an equilibrium, if anything does."""
-    base, accounts = model.base, model.base.accounts
-    if (broke := (flows.budgets * base.budget < 0).any(0) | (flows.budgets.sum(0) <= 0)).any():
+    accounts, (broke, short, negative) = model.base.accounts, _faults(model, flows)
+    if broke.any():
         return _nothing_to_spend(model, flows, int(broke.argmax()))
-    if (households := model.tastes.households) is not None:
-        needs = (np.exp(flows.log_final_price) * np.maximum(households.subsistence, 0)).sum(0)
-        if (short := (needs > 0) & (needs >= flows.budgets[0])).any():
-            return (
-                "below-subsistence",
-                f"households in {accounts.regions[short.argmax()]} cannot afford their subsistence basket",
-                "Make the shock smaller, or use a Frisch parameter nearer -1 or smaller subsistence shares.",
-            )
-    if flows.sales.min() < 0:
+    if short.any():
+        return (
+            "below-subsistence",
+            f"households in {accounts.regions[short.argmax()]} cannot afford their subsistence basket",
+            "Make the shock smaller, or use a Frisch parameter nearer -1 or smaller subsistence shares.",
+        )
+    if negative.any():
         sector, region = np.unravel_index(flows.sales.argmin(), flows.sales.shape)
         return (
             "negative-output",

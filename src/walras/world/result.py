@@ -47,7 +47,7 @@ class Result:
         warnings: tuple[str, ...],
     ) -> None:
         self.economy, self.scenario, self.warnings = economy, scenario, warnings
-        self.checks = {name: float(np.abs(gap.values).max()) for name, gap in gaps.items()}
+        self.checks = {name: gap.worst for name, gap in gaps.items()}
         self._outcomes, self._progress, self._gaps = outcomes, progress, gaps
 
     @property

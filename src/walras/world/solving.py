@@ -4,19 +4,16 @@ import numpy as np
 
 from walras.errors import ScenarioError
 from walras.solvers import Progress
-from walras.world.checks import equilibrium_gaps
+from walras.world.checks import CHECK_MARGIN, Gaps, equilibrium_gaps
 from walras.world.diagnosis import stopped_short
 from walras.world.economy import Economy
 from walras.world.equations import Model, State
 from walras.world.equilibrium import find_equilibrium
 from walras.world.obstacles import listed
 from walras.world.outcomes import Outcomes
-from walras.world.outcomes.base import Point, find_numeraire
+from walras.world.outcomes.base import Numeraire, Point, find_numeraire
 from walras.world.result import Result
 from walras.world.scenario import Scenario, scenario_shocks
-
-CHECK_MARGIN = 1000
-"""How much looser the checks are than the solver's tolerance: a gap in a price is multiplied by elasticities."""
 
 
 def solve(
@@ -52,13 +49,21 @@ def solve(
     start = _start(warm_start, economy)
     with np.errstate(all="ignore"):
         model = Model(scenario_shocks(scenario, economy._baseline(options), economy._axes), options)
-        state, flows = find_equilibrium(model, progress, start)
-        outcomes = Outcomes(Point(model, state, numeraire, flows))
-        result = Result(economy, scenario, outcomes, progress, equilibrium_gaps(outcomes), _warnings(model))
-        if not all(gap <= CHECK_MARGIN * options.tolerance for gap in result.checks.values()):
-            how = "the solver's answer fails the independent checks"
-            raise stopped_short(model, state, progress, "not-converged", how, "Make the shock smaller.")
-    return result
+        outcomes, gaps = checked_equilibrium(model, progress, start, numeraire)
+    return Result(economy, scenario, outcomes, progress, gaps, _warnings(model))
+
+
+def checked_equilibrium(
+    model: Model, progress: Progress, start: State | None, numeraire: Numeraire
+) -> tuple[Outcomes, dict[str, Gaps]]:
+    """Return the equilibrium's tables and the gaps that the independent checks find, if it passes them."""
+    state, flows = find_equilibrium(model, progress, start)
+    outcomes = Outcomes(Point(model, state, numeraire, flows))
+    gaps = equilibrium_gaps(outcomes)
+    if not all(gap.worst <= CHECK_MARGIN * progress.tolerance for gap in gaps.values()):
+        how = "the solver's answer fails the independent checks"
+        raise stopped_short(model, state, progress, "not-converged", how, "Make the shock smaller.")
+    return outcomes, gaps
 
 
 def _start(earlier: Result | None, economy: Economy) -> State | None:

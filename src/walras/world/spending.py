@@ -57,7 +57,7 @@ class Tastes:
 
     def _calibrate_households(self) -> Les:
         traits, frisch = self.base.traits, self.options.frisch
-        quantities = self.budget_share[0] * self.base.budget[0]
+        quantities = self.budget_share[..., 0, :, :] * self.base.budget[0]
         prices = np.ones_like(quantities)
         if frisch is None and traits.frisch is None and traits.subsistence_share is not None:
             return Les.from_subsistence(quantities, prices, np.nan_to_num(traits.subsistence_share)[:, None])
@@ -70,8 +70,8 @@ class Tastes:
         marginal_share, subsistence = self.budget_share.copy(), np.zeros_like(self.budget_share)
         if self.households is not None:
             buys = self.base.budget[0] > 0
-            marginal_share[0] = np.where(buys, self.households.marginal_share, marginal_share[0])
-            subsistence[0] = self.households.subsistence
+            marginal_share[..., 0, :, :] = np.where(buys, self.households.marginal_share, marginal_share[..., 0, :, :])
+            subsistence[..., 0, :, :] = self.households.subsistence
         return Les(marginal_share, subsistence)
 
     def purchases(self, budgets: Array, log_price: Array) -> Array:
@@ -98,7 +98,7 @@ class Tastes:
 
     def log_consumer_price(self, log_price: Array) -> Array:
         """Return the log change in the households' cost of living at their baseline utility, by region."""
-        index = (self.budget_share[0] * log_price).sum(-2)
+        index = (self.budget_share[..., 0, :, :] * log_price).sum(-2)
         if self.households is None:
             return index
         cost = self.households.expenditure(np.exp(log_price), self._baseline_utility)
@@ -107,7 +107,7 @@ class Tastes:
     @cached_property
     def _baseline_utility(self) -> Array:
         assert self.households is not None
-        return self.households.log_utility(np.ones_like(self.budget_share[0]), self.base.budget[0])
+        return self.households.log_utility(np.ones_like(self.base.market_size), self.base.budget[0])
 
 
 def _filled(values: Array | None, default: float) -> Array:

@@ -54,6 +54,7 @@ class Point:
 
     def __init__(self, model: Model, state: State, numeraire: Numeraire = (), flows: Flows | None = None) -> None:
         self.model, self.state, self.base, self.accounts = model, state, model.base, model.base.accounts
+        self.numeraire = numeraire
         self.flows = model.evaluate(state) if flows is None else flows
         self.price = np.exp(state.log_price)
         self.output = self.flows.sales / self.price

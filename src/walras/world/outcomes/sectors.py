@@ -148,7 +148,7 @@ class SectorTable(Table):
     def consumer_surplus(self) -> Array:
         """The households' gain from the change in this good's price alone, at their baseline budget."""
         tastes = self.point.model.tastes.of_agents
-        households = Les(tastes.marginal_share[0], tastes.subsistence[0])
+        households = Les(*(parameter[..., 0, :, :] for parameter in tastes))
         old_prices = np.ones_like(self.accounts.sales)
         return consumer_surplus(households, old_prices, self.point.base.budget[0], self.point.final_price)
 

@@ -1,0 +1,45 @@
+"""The result columns that a study follows."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from walras.errors import ScenarioError
+from walras.solvers import Array
+from walras.tables import did_you_mean
+from walras.world.outcomes import TABLES, Outcomes, Point
+
+Variables = Mapping[str, Sequence[str]]
+"""Column names, by the name of their table."""
+_TABLES = {table.name: table for table in TABLES}
+
+
+def check_variables(table: str, names: Sequence[str]) -> tuple[str, ...]:
+    """Return the names without repeats, if they are all columns of the table."""
+    if table not in _TABLES:
+        raise ScenarioError(f'There is no result table "{table}". Choose from {", ".join(_TABLES)}.')
+    known = [column.name for column in _TABLES[table].columns()]
+    for name in names:
+        if name not in known:
+            hint = did_you_mean(name, known) or f" `walras explain {table}` lists them."
+            raise ScenarioError(f'The table {table} has no column "{name}".{hint}')
+    return tuple(dict.fromkeys(names))
+
+
+def table_keys(table: str, point: Point) -> dict[str, tuple[str, ...]]:
+    """Return the labels of each of a table's keys."""
+    axes = point.model.shocks.axes
+    return {key: axes[key if key in axes else "region"].labels for key in _TABLES[table].keys}
+
+
+def values_at(point: Point, variables: Variables, draws: int) -> dict[str, Array]:
+    """Return each table's variables by [draw, variable, row], with the rows in the order of the result table."""
+    outcomes, values = Outcomes(point), {}
+    for table, names in variables.items():
+        shape = [len(labels) for labels in table_keys(table, point).values()]
+        block = np.empty((draws, len(names), *shape), point.price.dtype)
+        for position, name in enumerate(names):
+            # The model's arrays have the keys in reverse.
+            block[:, position].transpose(0, *range(len(shape), 0, -1))[...] = getattr(getattr(outcomes, table), name)
+        values[table] = block.reshape(draws, len(names), np.prod(shape))
+    return values
