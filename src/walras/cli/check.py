@@ -10,7 +10,7 @@ from walras.cli.saving import Year
 
 def check(
     data: Annotated[
-        str, typer.Argument(help="A bundled name, a folder, a workbook, a .walras file or an official table.")
+        str, typer.Argument(help="A bundled name, a folder, a workbook, a .walras or .npz file, or an official table.")
     ] = "g20",
     year: Year = None,
 ) -> None:

@@ -9,14 +9,19 @@ from walras.cli.console import show, tell, warn
 
 
 def run(
-    scenario: Annotated[str, typer.Argument(help="A scenario file, or the name of a bundled example.")],
+    scenario: Annotated[
+        str, typer.Argument(help="A scenario file, a .npz file of shocks, or the name of a bundled example.")
+    ],
     data: Annotated[
         str | None,
         typer.Option(help="A bundled name, a folder or a file. By default the scenario's data, or else g20."),
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Write every result table to this folder, or to a .xlsx workbook."),
+        typer.Option(
+            metavar="DIR",
+            help="Write every result table to this folder or .xlsx workbook, or the solution to a .npz file.",
+        ),
     ] = None,
     decompose: Annotated[
         bool, typer.Option("--decompose", help="Split each change in welfare into its five sources. Slower.")
@@ -29,19 +34,24 @@ def run(
 ) -> None:
     """Solve a scenario and show who gains and who loses."""
     from walras.report.result import result_summary
-    from walras.sources import DEFAULT_DATA, load, read_scenario
+    from walras.sources import DEFAULT_DATA, hat, load, read_scenario
     from walras.tables.saving import check_destination
     from walras.world import solve
 
     plan = read_scenario(scenario)
-    if out is not None:
+    as_npz = out is not None and out.suffix.lower() == ".npz"
+    if out is not None and as_npz:
+        hat.check_destination(out, "solution")
+    elif out is not None:
         check_destination(out)
     economy = load(data if data is not None else plan.data or DEFAULT_DATA)
     warn(economy.warnings)
     result = solve(economy, plan, solver=solver, tolerance=tolerance, max_iterations=max_iterations)
     warn(result.warnings)
     summary = result_summary(result, decompose=decompose)
-    if out is not None:
+    if out is not None and as_npz:
+        warn(hat.write_solution(result, out))
+    elif out is not None:
         result.save(out, decomposition=decompose)
     show(summary)
     tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")

@@ -10,7 +10,7 @@ from walras.cli.console import show, tell, warn
 if TYPE_CHECKING:
     from walras.world import Economy
 
-OUT_HELP = "A .walras file, a .xlsx workbook, or a folder for CSV tables."
+OUT_HELP = "A .walras file, a .xlsx workbook, a .npz file of hat-algebra parameters, or a folder for CSV tables."
 Out = Annotated[Path, typer.Option("--out", metavar="OUT", help=OUT_HELP)]
 Year = Annotated[int | None, typer.Option(help="The year to take from an archive of several.")]
 
@@ -20,6 +20,11 @@ def save_economy(economy: "Economy", out: Path) -> None:
     from walras.report.economy import economy_brief
 
     warn(economy.warnings)
-    economy.save(out)
+    if out.suffix.lower() == ".npz":
+        from walras.sources.hat import write_parameters
+
+        warn(write_parameters(economy, out))
+    else:
+        economy.save(out)
     show(economy_brief(economy))
     tell(f"\nWrote {out}. `walras check {out}` lists its labels; `--data {out}` runs a scenario on it.")

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from walras.errors import DataError, ScenarioError
+from walras.sources.hat import is_npz, read_shocks
 from walras.sources.loading import DATA_FOLDER
 from walras.tables import did_you_mean, write_file
 from walras.world import Scenario
@@ -14,10 +15,10 @@ def example_files() -> dict[str, Path]:
 
 
 def read_scenario(source: str) -> Scenario:
-    """Read the scenario file `source` or, if there is no such file, the bundled example of that name."""
+    """Read the scenario or shocks file `source` or, if there is no such file, the bundled example of that name."""
     path = Path(source).expanduser()
     if path.exists() and not path.is_dir():
-        return Scenario.read(path)
+        return read_shocks(path) if is_npz(path) else Scenario.read(path)
     examples = example_files()
     if source in examples:
         return Scenario.read(examples[source])

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from walras.errors import DataError
+from walras.sources.hat import is_npz, read_parameters
 from walras.tables import did_you_mean, find_tables
 from walras.tables.archive import DESCRIPTION, zip_members
 from walras.tables.files import count_tables
@@ -31,9 +32,9 @@ def load(data: str | Path | Any = DEFAULT_DATA, *, year: int | None = None) -> E
     """Read, check and balance an economy.
 
     Args:
-        data: The name of a bundled economy; a folder or workbook of economy tables; a `.walras` file; an official
-            input-output table; or a pymrio `IOSystem`. A folder with a bundled economy's name is read only if it
-            holds an economy or is given as a path: ``"./g20"`` or ``Path("g20")``.
+        data: The name of a bundled economy; a folder or workbook of economy tables; a `.walras` file; an npz file
+            of hat-algebra parameters; an official input-output table; or a pymrio `IOSystem`. A folder with a bundled
+            economy's name is read only if it holds an economy or is given as a path: ``"./g20"`` or ``Path("g20")``.
         year: The year to take from an archive of official tables.
 
     Raises:
@@ -59,6 +60,9 @@ def _read_path(path: Path, year: int | None) -> Economy:
         _refuse_year(year, path.name)
         with FORMAT.read(path) as content:
             return Economy._unpacked(*content)
+    if path.is_file() and is_npz(path):
+        _refuse_year(year, path.name)
+        return read_parameters(path)
     if path.is_dir() or _has_economy_tables(path):
         _refuse_year(year, path.name)
         resolved = path.resolve()

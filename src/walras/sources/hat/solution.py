@@ -1,0 +1,106 @@
+"""Files of solutions: from a result, and to labelled tables."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from walras.errors import DataError
+from walras.solvers import Array
+from walras.sources.hat.layout import LABELS, SUM_TOLERANCE, HatFile, to_file, to_model, write_npz
+from walras.world import Economy, Result
+from walras.world.frames import labelled
+from walras.world.outcomes.base import Point
+
+
+def write_solution(result: Result, path: str | Path) -> tuple[str, ...]:
+    """Write a result as a hat-algebra solution file. Prices and values are in the result's numeraire.
+
+    Returns:
+        A sentence on each thing that a key stands for where the economy has more than the layout does.
+
+    Raises:
+        DataError: Some good has no supplier and so no price, or the path holds a file that walras did not write.
+    """
+    if not isinstance(result, Result):
+        raise DataError("write_solution takes a Result, from walras.solve, and then a path.")
+    point, economy = result._outcomes.point, result.economy
+    flows, nominal = point.flows, point.nominal
+    if (unsupplied := np.argwhere(point.model.sourcing.unsupplied)).size:
+        _, sector, region = unsupplied[0]
+        raise DataError(
+            f"{economy.regions[region]} has no supplier of {economy.sectors[sector]}, and so no price for it, which a "
+            "hat-algebra file cannot hold. Write the result to a folder."
+        )
+    spending = nominal(np.stack([flows.intermediate, flows.purchases.sum(0)]))
+    prices, share_changes = nominal(np.exp(flows.prices.log_index)), _share_changes(point)
+    shares = np.where(point.base.trade_share > 0, point.base.trade_share * share_changes, 0)
+    by_origin = (shares * spending[..., None]).sum(2)
+    arrays = {
+        "w_hat": nominal(point.wage),
+        "p_index": nominal(point.consumer_price),
+        "real_w_hat": point.wage / point.consumer_price,
+        "D_prime": nominal((flows.trade.imports - flows.trade.exports).sum(0)),
+        "c_hat": nominal(np.exp(flows.costs.log_bundle)).T,
+        "X_prime": spending.sum(0).T,
+        "X_prod_prime": by_origin.sum(0).T,
+    }
+    for letter, use in [("m", 0), ("f", -1)]:
+        arrays |= {
+            f"P{letter}_hat": prices[use].T,
+            f"X{letter}_prime": spending[use].T,
+            f"X{letter}_prod_prime": by_origin[use].T,
+            f"pi{letter}_hat": to_file(share_changes[use]),
+        }
+    write_npz(path, "solution", economy, arrays)
+    notes = {
+        f"w_hat and real_w_hat are for {economy.factors[point.accounts.labour]} alone.": len(economy.factors) > 1,
+        "p_index is for households alone.": len(economy.agents) > 1,
+    }
+    return tuple(note for note, applies in notes.items() if applies)
+
+
+def _share_changes(point: Point) -> Array:
+    """Return new over old trade shares by [use, sector, importer, exporter], also where the old share is zero."""
+    sourcing, shocks = point.model.sourcing, point.model.shocks
+    taste = shocks.preference / (point.base.trade_share * shocks.preference).sum(-1, keepdims=True)
+    log_relative = point.state.log_price[:, None] + sourcing.log_wedge - point.flows.prices.log_index[..., None]
+    with np.errstate(over="ignore", invalid="ignore"):
+        return taste * sourcing.access * np.exp(sourcing.exponent[..., None] * log_relative)
+
+
+def read_solution(path: str | Path, economy: Economy | None = None) -> dict[str, pd.DataFrame]:
+    """Return a hat-algebra solution file as the tables `regions`, `sectors` and `trade`, with its keys as columns.
+
+    Args:
+        path: The file.
+        economy: The economy that was solved, for its labels. Needed only if the file has none.
+
+    Raises:
+        DataError: The file is of another kind, does not fit the economy, or has a missing or faulty array.
+    """
+    file = HatFile(path, "solution")
+    if economy is not None:
+        for axis, labels in {"N": economy.regions, "S": economy.sectors}.items():
+            if file.sizes[axis] != len(labels) or file.labels.setdefault(axis, labels) != labels:
+                raise file.error(f"its {'countries' if axis == 'N' else 'sectors'} are not those of {economy!r}.")
+    if missing := [key for axis, key in LABELS.items() if axis not in file.labels]:
+        raise file.error(f"it has no {missing[0]}. Give the economy too, as in read_solution(path, economy).")
+    for key in file.axes:
+        if not key.endswith("_prime"):
+            file.refuse(key, file[key] < 0, "must not be negative")
+    for total, parts in [("X_prime", ("Xf_prime", "Xm_prime")), ("X_prod_prime", ("Xf_prod_prime", "Xm_prod_prime"))]:
+        values = np.stack([file[part] for part in parts])
+        wrong = np.abs(file[total] - values.sum(0)) > SUM_TOLERANCE * np.abs(values).sum(0)
+        file.refuse(total, wrong, f"must be {' + '.join(parts)}")
+
+    def columns(axes: str) -> dict[str, Array]:
+        turn = to_model if axes == "NNS" else np.transpose
+        return {key: turn(file[key]) for key in file.axes if file.axes[key] == axes}
+
+    regions, sectors = file.labels["N"], file.labels["S"]
+    return {
+        "regions": labelled({"region": regions}, columns("N")),
+        "sectors": labelled({"region": regions, "sector": sectors}, columns("NS")),
+        "trade": labelled({"exporter": regions, "importer": regions, "sector": sectors}, columns("NNS")),
+    }
