@@ -102,6 +102,8 @@ def test_the_real_file_loads_solves_and_round_trips(shared, tmp_path):
     economy, given = walras.load(path), arrays(path)
     assert "USA" in economy.groups["G7"]
     assert not any("100 times" in warning for warning in economy.warnings)
+    in_percent = saved(tmp_path / "percent.npz", given | {"tilde_tau": 1 + 100 * (given["tilde_tau"] - 1)})
+    assert "100 times too large" in walras.load(in_percent).warnings[0]
     hat.write_parameters(economy, tmp_path / "a.npz")
     hat.write_parameters(walras.load(tmp_path / "a.npz"), tmp_path / "b.npz")
     same_files(tmp_path / "a.npz", tmp_path / "b.npz")
@@ -153,11 +155,8 @@ def test_edited_deficits_are_honoured(files, tmp_path):
 def test_tariffs_in_percent_are_pointed_out(files, tmp_path):
     content = arrays(files["parameters"])
     path = saved(tmp_path / "p.npz", content | {"tilde_tau": 1 + 100 * (content["tilde_tau"] - 1)})
-    try:
-        said = " ".join(walras.load(path).warnings)
-    except DataError as error:
-        said = str(error)
-    assert "100 times too large" in said
+    with pytest.raises(DataError, match="The accounts miss.*100 times too large"):
+        walras.load(path)
 
 
 def test_written_shocks_give_the_scenarios_result(tiny, tmp_path):

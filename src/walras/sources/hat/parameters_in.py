@@ -82,7 +82,7 @@ def _input_shares(file: HatFile, made: Array) -> tuple[Array, list[str]]:
     misses = [np.count_nonzero(np.abs(total - 1) > SUM_TOLERANCE) for total in sums]
     best = int(np.argmin(misses))
     _check_ones(file, "gamma with beta", "NS", sums[best], "over inputs, on either of gamma's last two axes")
-    if any(misses) or np.allclose(*ways, rtol=0, atol=1e-12):
+    if any(misses) or np.allclose(ways[0], ways[1], rtol=0, atol=1e-12):
         return ways[best], []
     return ways[best], ["With beta, gamma sums to 1 on both of its sector axes. It is read as [country, input, user]."]
 
