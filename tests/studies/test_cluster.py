@@ -90,7 +90,8 @@ def test_a_scheduler_without_workers_is_refused(monkeypatch):
         run(lambda number: {}, 2, cluster.scheduler_address)
 
 
-def test_a_lost_scheduler_is_reported():
+def test_a_lost_scheduler_is_reported(monkeypatch):
+    monkeypatch.setattr(running, "CONNECT_SECONDS", 1.5)
     with start(1, processes=False) as cluster:
         tasks = run_tasks(lambda number: {}, 50, identity="a", scheduler=cluster.scheduler_address)
         next(tasks)

@@ -63,7 +63,7 @@ def test_a_sweep_of_failures_alone_has_empty_tables(tiny, tmp_path):
     assert result.sectors.index.names == ["scenario", "region", "sector"]
     assert "Solved 0 of 1" in repr(result)
     result.save(tmp_path / "all.xlsx")
-    assert list(pd.read_excel(tmp_path / "all.xlsx", "failures").scenario) == ["stuck"]
+    assert list(pd.read_excel(tmp_path / "all.xlsx", "failures", engine="calamine").scenario) == ["stuck"]
 
 
 def test_numpy_numbers_can_be_names(tiny, tmp_path):

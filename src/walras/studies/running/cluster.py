@@ -16,7 +16,7 @@ from walras.studies.running.jobs import QUEUED, RESUME, Finished, Job, Parcel, d
 from walras.version import __version__
 
 CONNECT_SECONDS = 5.0
-"""How long to wait for the scheduler, and then for its first worker."""
+FIRST_WORKER_SECONDS = 5.0
 DESERTED_SECONDS = 60.0
 """How long a run that has lost all its workers waits for a new one."""
 
@@ -65,7 +65,7 @@ def _check_versions(client: Any, address: str) -> None:
         except ImportError:
             return "no walras"
 
-    _threads(client, address, CONNECT_SECONDS)
+    _threads(client, address, FIRST_WORKER_SECONDS)
     for worker, version in client.run(installed, on_error="ignore").items():
         if version != f"walras {__version__}":
             raise WalrasError(

@@ -85,20 +85,22 @@ def run_in_processes(job: Job, tasks: Sequence[int], count: int) -> Finished:
 
 
 def _pool() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, initializer=_begin, initargs=(os.getpid(),), env=_ONE_THREAD)
+    parent = os.getpid()
 
-
-def _begin(parent: int) -> None:
-    """Leave Ctrl-C to the parent, which ends its workers; and end with a parent that had no time to."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Nested functions are sent whole, so these run before the worker's slow imports.
+    def begin() -> None:
+        """Leave Ctrl-C to the parent, which ends its workers."""
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        if os.name == "posix":
+            threading.Thread(target=watch, daemon=True).start()
 
     def watch() -> None:
+        """End with a parent that was killed."""
         while os.getppid() == parent:
-            time.sleep(0.5)
+            time.sleep(0.2)
         os._exit(1)
 
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    return ProcessPoolExecutor(1, initializer=begin, env=_ONE_THREAD)
 
 
 @cache
