@@ -1,12 +1,13 @@
 """Tasks on a dask.distributed cluster."""
 
+import logging
 import time
 import uuid
 import warnings
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import closing
+from contextlib import contextmanager
 from importlib import import_module
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -35,7 +36,7 @@ def run_on_cluster(job: Job, tasks: Sequence[int], address: str) -> Finished:
             "Start one with `dask scheduler`, and give the address that it prints."
         ) from None
     # Once the client has gone, for whatever reason, the scheduler drops its tasks and the job.
-    with closing(client):
+    with _closing(client):
         try:
             _check_versions(client, address)
             yield from _gathered(client, job, tasks, address)
@@ -45,6 +46,20 @@ def run_on_cluster(job: Job, tasks: Sequence[int], address: str) -> Finished:
             if isinstance(error, CancelledError | distributed.comm.CommClosedError) or client.status != "running":
                 raise WalrasError(f"Lost the Dask scheduler at {address}. Start it again. {RESUME}") from None
             raise
+
+
+@contextmanager
+def _closing(client: Any) -> Iterator[None]:
+    """Close a client quietly. One that is trying to reconnect would log its own cancellation, with a traceback."""
+    try:
+        yield
+    finally:
+        logger = logging.getLogger("distributed.client")
+        disabled, logger.disabled = logger.disabled, True
+        try:
+            client.close()
+        finally:
+            logger.disabled = disabled
 
 
 def _threads(client: Any, address: str, patience: float) -> dict[str, int]:
