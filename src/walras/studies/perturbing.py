@@ -14,7 +14,7 @@ from walras.tables import did_you_mean
 from walras.world import rules
 from walras.world.shocks import Shocks
 
-BATCH_CELLS = 24_000
+BATCH_CELLS = 14_000
 """Of the state, summed over a batch. Past this, a sweep's arrays no longer stay in the processor's cache."""
 ROUTE_CELLS = 300_000
 """The same for the weights, where each draw has its own."""

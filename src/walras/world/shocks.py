@@ -75,7 +75,9 @@ class Shocks:
 
     def has(self, name: str) -> bool:
         """Return whether a shock has been touched."""
-        return getattr(self, name) is not self._neutral(name)
+        value = getattr(self, name)
+        # A scalar is untouched even if it is a copy, as it is after travelling to a worker.
+        return value.ndim > 0 and value is not self._neutral(name)
 
     def _neutral(self, name: str) -> Array:
         base = self.base
