@@ -31,6 +31,8 @@ class Source:
     def of(cls, rule: Random, axes: Axes, where: str) -> "Source":
         """Return the source, or raise an error that starts with `where`."""
         try:
+            if rule.covariance and rule.by is None:
+                rule = rule.model_copy(update={"by": rule.covariance.inferred_keys(rule.shock, axes)})
             perturbation, given = rule.perturbation(axes), rule.covariance or rule.draws
             return cls(rule, perturbation, given.positions(perturbation, axes) if given else None)
         except ScenarioError as error:
@@ -49,7 +51,7 @@ class Source:
         return logs
 
     def covariances(self, slopes: Array, draws: int) -> Array:
-        """Return the covariance of each part's log with outcomes whose derivatives are `slopes`: both [part, outcome]."""
+        """Return the covariance of each part's log with outcomes whose derivatives are `slopes`: [part, outcome]."""
         rule = self.rule
         if rule.sd is not None:
             return rule.sd**2 * slopes
@@ -63,7 +65,7 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """The job for `run_tasks`. A task is a run of draws, solved in batches in each case: with the policy, and without."""
+    """The job for `run_tasks`. A task is a run of draws, solved in batches with the policy and without."""
 
     sources: list[Source]
     seed: int
@@ -85,14 +87,14 @@ class Draws:
         return range(self.count)[task * self.per_task : (task + 1) * self.per_task]
 
     def __call__(self, task: int) -> dict[str, Array]:
-        """Return, under "case/table", values by [draw, variable, row], and under "case/failure" a text for each draw."""
+        """Return "case/table": values by [draw, variable, row], and "case/failure": a text for each draw."""
         numbers = self.numbers(task)
         batches = [self._solved(numbers[start : start + self.batch]) for start in range(0, len(numbers), self.batch)]
         return {key: np.concatenate([batch[key] for batch in batches]) for key in batches[0]}
 
     def _solved(self, numbers: range) -> dict[str, Array]:
         logs = [np.array([each.logs(self.seed, n, draw) for draw in numbers]) for n, each in enumerate(self.sources)]
-        found = {}
+        found: dict[str, Array] = {}
         with np.errstate(all="ignore"):
             for case, (shocks, start) in self.cases.items():
                 point, solved = solve_batch(self._model(shocks, logs), start, len(numbers), self.numeraire)

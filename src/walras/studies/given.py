@@ -1,8 +1,10 @@
 """Randomness that the user supplies: a covariance table, or draws of their own."""
 
 import hashlib
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,7 @@ from walras.errors import DataError, ScenarioError
 from walras.rules.entries import beside
 from walras.rules.rule import Axes
 from walras.solvers import Array
-from walras.studies.perturbing import Perturbation
+from walras.studies.perturbing import KINDS, Perturbation
 from walras.tables import Column, Grid, fold, read_grids, read_table
 from walras.tables.typed import frame_grid
 
@@ -49,6 +51,30 @@ class Given:
         """Return the table's name and a hash of its content."""
         digest = hashlib.sha256(repr(self.labels).encode() + self.matrix.astype("<f4").tobytes())
         return f"{self.name} ({digest.hexdigest()[:12]})"
+
+    def inferred_keys(self, shock: str, axes: Axes) -> tuple[str, ...]:
+        """Return the keys that the labels are made of, if only one choice fits them all."""
+        keys = dict(KINDS[shock].rule.selectors) | ({"use": "use"} if KINDS[shock].by_use else {})
+        labels = [label[0].split(":") for label in self.labels]
+
+        def fits(by: tuple[str, ...]) -> bool:
+            try:
+                for pieces in labels:
+                    for key, piece in zip(by, pieces, strict=False):
+                        axes[keys[key]].one(piece.strip())
+            except ScenarioError:
+                return False
+            return True
+
+        choices = list(filter(fits, permutations(keys, len(labels[0]))))
+        if len(choices) == 1:
+            return choices[0]
+        if choices:
+            options = " or ".join(f"by = {json.dumps(by)}" for by in choices[:2])
+            raise ScenarioError(f"the labels of {self.name} can be read in more than one way. Say {options}.")
+        raise ScenarioError(
+            f"the labels of {self.name} do not all fit this economy. Say what they are in `by`, from {', '.join(keys)}."
+        )
 
     def positions(self, perturbation: Perturbation, axes: Axes) -> Array:
         """Return the part that each label names."""

@@ -39,7 +39,7 @@ class Linearisation:
         self.batch = batch_size(self.model.shocks, ())
 
     def responses(self, perturbation: Perturbation, variables: Variables) -> Iterator[dict[str, Array]]:
-        """Yield the derivatives of the variables by the log of each part, a few parts at a time: [part, variable, row]."""
+        """Yield the variables' derivatives by the log of each part, a few parts at a time: [part, variable, row]."""
         size, block = batch_size(self.model.shocks, [perturbation]), 256 if self.is_direct else 1
         starts = range(0, len(perturbation), size)
         for first in range(0, len(starts), -(-block // size)):

@@ -125,13 +125,13 @@ class Volatility:
             origins = next((parts[key].to_numpy() for key in _ORIGINS if key in parts), np.full(len(parts), "all"))
             by_part = pd.DataFrame(slopes * source.covariances(slopes, self._job.count), columns=index)
             name = f"{number}: {source.rule.shock}{' by ' * bool(parts.size)}{', '.join(map(str, parts))}"
-            variances[name] = by_part.groupby(origins, sort=False).sum()
+            variances[name] = by_part.groupby(origins, sort=False).sum(min_count=1)
         table = pd.concat(variances, names=["source", "origin"])
         total = table.to_numpy().sum(0)
         rows = [(*outcome, *origin) for outcome in index for origin in table.index]
         columns = {
             "share": ratio(table.to_numpy(), total, np.nan).T.ravel(),
-            "first_order_sd": total.repeat(len(table)) ** 0.5,
+            "first_order_sd": np.sqrt(np.maximum(total, 0)).repeat(len(table)),
         }
         return pd.DataFrame(columns, pd.MultiIndex.from_tuples(rows, names=[*index.names, "source", "origin"]))
 
@@ -158,7 +158,7 @@ class Volatility:
     def _index(self, table: str) -> pd.MultiIndex:
         keys = {**table_keys(table, self._point), "variable": self._job.variables[table]}
         codes = np.indices([len(labels) for labels in keys.values()]).reshape(len(keys), -1)
-        return pd.MultiIndex(list(keys.values()), list(codes), names=list(keys))
+        return pd.MultiIndex([list(labels) for labels in keys.values()], list(codes), names=list(keys))
 
     def _frame(self, table: str, columns: Summary) -> pd.DataFrame:
         return pd.DataFrame(columns, self._index(table))

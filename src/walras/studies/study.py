@@ -76,8 +76,6 @@ class Random(Varying, Rule):
                     values[key] = Given.read(reader, values[key], f"{where}, {key}", folder)
             if "draws" in values:
                 values.setdefault("by", values["draws"].keys)
-            elif "covariance" in values and "by" not in values:
-                raise ScenarioError(f'{where}: say what the covariance table\'s labels are, as in by = ["region"].')
         return cls.parse(values, where)
 
     def cells(self, axes: Axes) -> Cells:

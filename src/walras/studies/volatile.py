@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -63,7 +64,8 @@ def volatility(
         for case in centres
         for table, names in job.variables.items()
     }
-    failures, done = [], 0
+    failures: list[tuple[Any, ...]] = []
+    done = 0
     folder = None if checkpoint is None else Path(checkpoint)
     identity = _identity(economy, study, job)
     for task, found in run_tasks(
