@@ -53,6 +53,7 @@ def test_by_is_inferred_from_the_labels_of_a_file(tmp_path, labels, by):
     [
         ({"covariance": square(values=[[1, 2], [2, 1]])}, "not positive semi-definite"),
         ({"covariance": square(values=[[1, 0.2], [0.1, 1]])}, "not symmetric"),
+        ({"covariance": square(values=[[np.nan, 0], [0, 1]])}, "no variance for R2"),
         ({"covariance": square()[["R1"]]}, "must be square"),
         ({"covariance": square(["R1", "Mars"]), "by": ["region"]}, "Mars"),
         ({"covariance": square(["R1", "Mars"])}, "do not all fit"),

@@ -140,7 +140,10 @@ def _square(grid: Grid) -> tuple[list[str], Array]:
         rows = {fold(label): row for row, label in zip(body, grid.labels(body, [side])[:, 0], strict=True)}
         labels = grid.labels([header], columns)[0].tolist()
         if len(body) == len(rows) == len(labels) and set(map(fold, labels)) == set(rows):
-            return labels, grid.matrix([rows[fold(label)] for label in labels], columns)
+            ordered = [rows[fold(label)] for label in labels]
+            for blank in np.flatnonzero(~grid.filled[ordered, columns])[:1]:
+                raise DataError(f"{grid.name} gives no variance for {labels[blank]}. Write 0 if it does not vary.")
+            return labels, grid.matrix(ordered, columns)
     raise DataError(f"{grid.name} must be square, with the same labels, each once, across its top and down its side.")
 
 
