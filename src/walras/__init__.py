@@ -7,7 +7,7 @@ from walras.errors import DataError, NoEquilibriumError, ScenarioError, WalrasEr
 from walras.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from walras import demand
+    from walras import demand, hat
     from walras.sources import aggregate, amend, fetch, load
     from walras.studies import Study, derivatives, sweep, volatility
     from walras.world import Economy, Result, Scenario, solve
@@ -26,6 +26,7 @@ __all__ = [
     "demand",
     "derivatives",
     "fetch",
+    "hat",
     "load",
     "solve",
     "sweep",
@@ -38,7 +39,7 @@ _HOMES = {
     **dict.fromkeys(["Study", "derivatives", "sweep", "volatility"], "studies"),
     **dict.fromkeys(["Economy", "Result", "Scenario", "solve"], "world"),
 }
-_PACKAGES = {"demand"}
+_PACKAGES = {"demand", "hat"}
 
 
 def __getattr__(name: str) -> Any:

@@ -17,6 +17,8 @@ from walras.cli.explain import explain
 from walras.cli.fetch import fetch
 from walras.cli.importing import import_table
 from walras.cli.run import run
+from walras.cli.sweep import sweep
+from walras.cli.volatility import volatility
 from walras.errors import NoEquilibriumError, WalrasError
 
 __all__ = ["main"]
@@ -30,7 +32,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, examples, check, explain, fetch):
+for command in (run, sweep, volatility, examples, check, explain, fetch):
     app.command()(command)
 app.command("import")(import_table)
 app.command()(aggregate)

@@ -12,12 +12,16 @@ def examples(
     folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Copy the examples to this folder.")] = None,
 ) -> None:
     """List the bundled scenarios, or copy them out to edit."""
-    from walras.report.layout import definitions
+    from walras.report.layout import definitions, page, section
     from walras.sources import copy_examples, example_files
-    from walras.world import Scenario
+    from walras.sources.examples import example_command
+    from walras.tables import read_toml
 
     if folder is None:
-        show(definitions((name, Scenario.read(file).description) for name, file in example_files().items()))
-        tell("\n`walras run NAME` runs one; `walras examples DIR` copies them out to edit.")
+        lists: dict[str, list[tuple[str, str]]] = {}
+        for name, file in example_files(None).items():
+            lists.setdefault(example_command(name), []).append((name, read_toml(file)["description"]))
+        show(page(*(section(f"walras {command} NAME", definitions(rows)) for command, rows in lists.items())))
+        tell("\n`walras examples DIR` copies them out to edit.")
     else:
         typer.echo("\n".join(map(str, copy_examples(folder))))

@@ -10,6 +10,7 @@ from walras.errors import ScenarioError
 from walras.report.layout import definitions, page, section
 from walras.rules.columns import ResultColumn
 from walras.rules.schema import KeyReference
+from walras.studies import Study, spreads
 from walras.tables import did_you_mean
 
 
@@ -53,8 +54,18 @@ class Registries:
         ]
 
 
+def _beyond_the_world(reference: Mapping[str, KeyReference]) -> dict[str, KeyReference]:
+    """The tables and keys that an extension of the world scenario adds to it."""
+    known, added = world.Scenario.reference(), {}
+    for name, table in reference.items():
+        if keys := {key: text for key, text in table.keys.items() if name not in known or key not in known[name].keys}:
+            added[name] = KeyReference(table.summary, keys)
+    return added
+
+
 MODELS = [
     Registries("World model", world.COLUMNS, world.Scenario.reference),
+    Registries("Volatility", spreads.COLUMNS, lambda: _beyond_the_world(Study.reference())),
 ]
 """A line here puts a model in `walras explain` and in the reference page."""
 

@@ -2,8 +2,18 @@
 
 from walras.sources.aggregation import aggregate
 from walras.sources.amending import amend
-from walras.sources.examples import copy_examples, example_files, read_scenario
+from walras.sources.examples import copy_examples, example_files, find_scenario, read_scenario
 from walras.sources.fetching import fetch
 from walras.sources.loading import DEFAULT_DATA, load
 
-__all__ = ["DEFAULT_DATA", "aggregate", "amend", "copy_examples", "example_files", "fetch", "load", "read_scenario"]
+__all__ = [
+    "DEFAULT_DATA",
+    "aggregate",
+    "amend",
+    "copy_examples",
+    "example_files",
+    "fetch",
+    "find_scenario",
+    "load",
+    "read_scenario",
+]

@@ -5,23 +5,36 @@ from pathlib import Path
 from walras.errors import DataError, ScenarioError
 from walras.sources.hat import is_npz, read_shocks
 from walras.sources.loading import DATA_FOLDER
-from walras.tables import did_you_mean, write_file
+from walras.tables import did_you_mean, read_toml, write_file
 from walras.world import Scenario
 
+_FOLDER = DATA_FOLDER / "examples"
+_COMMANDS = {"cheaper-trade": "volatility"}
+"""The command of each example that is not for `walras run`."""
+_OTHER_COMMANDS = {"random": "volatility", "sam": "country run", "drivers": "food project"}
+"""Keys that mark a file as meant for another command."""
 
-def example_files() -> dict[str, Path]:
-    """The file of each bundled scenario, by name, in alphabetical order."""
-    return {file.stem: file for file in sorted((DATA_FOLDER / "examples").glob("*.toml"))}
+
+def example_files(command: str | None = "run") -> dict[str, Path]:
+    """The file of each bundled scenario for a command, or for all, by name."""
+    files = sorted(_FOLDER.glob("*.toml"), key=lambda file: (file.stem in _COMMANDS, file.stem))
+    return {file.stem: file for file in files if command in (None, example_command(file.stem))}
 
 
-def read_scenario(source: str) -> Scenario:
-    """Read the scenario or shocks file `source` or, if there is no such file, the bundled example of that name."""
-    path = Path(source).expanduser()
+def example_command(name: str) -> str:
+    """The command that runs an example."""
+    return _COMMANDS.get(name, "run")
+
+
+def find_scenario(source: str, command: str) -> Path:
+    """The file `source` or, if there is no such file, the bundled example of that name."""
+    path, examples = Path(source).expanduser(), example_files(None)
     if path.exists() and not path.is_dir():
-        return read_shocks(path) if is_npz(path) else Scenario.read(path)
-    examples = example_files()
+        return path
     if source in examples:
-        return Scenario.read(examples[source])
+        if example_command(source) != command:
+            raise ScenarioError(f'"{source}" is an example for `walras {example_command(source)}`.')
+        return examples[source]
     if path.is_dir():
         raise ScenarioError(f'"{source}" is a folder. Give a scenario file, and name a folder of data with --data.')
     neighbours = [str(file) for file in path.parent.glob("*.toml")]
@@ -31,13 +44,26 @@ def read_scenario(source: str) -> Scenario:
     )
 
 
+def read_scenario(source: str) -> Scenario:
+    """Read a scenario file, a shocks file or a bundled example."""
+    path = find_scenario(source, "run")
+    if is_npz(path):
+        return read_shocks(path)
+    try:
+        return Scenario.read(path)
+    except ScenarioError:
+        if others := [command for key, command in _OTHER_COMMANDS.items() if key in read_toml(path)]:
+            raise ScenarioError(f"{path.name} is not a scenario for this command. Use `walras {others[0]}`.") from None
+        raise
+
+
 def copy_examples(folder: Path) -> list[Path]:
-    """Copy every example into `folder` and return the copies.
+    """Copy every example, with its data, into `folder` and return the copies.
 
     Raises:
         DataError: A file of the same name and other content is there, such as an edited copy. Nothing is written.
     """
-    copies = {folder / file.name: file.read_bytes() for file in example_files().values()}
+    copies = {folder / file.name: file.read_bytes() for file in sorted(_FOLDER.iterdir())}
     for path, content in copies.items():
         if path.exists() and not (path.is_file() and path.read_bytes() == content):
             raise DataError(f"{path} exists and differs from the example. Move it, or choose another folder.")

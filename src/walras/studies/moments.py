@@ -1,6 +1,7 @@
 """Summaries of draws, with their sampling errors. Each function takes arrays by [outcome, draw]."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -12,14 +13,16 @@ QUANTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 Summary = dict[str, Array]
 
 
-def in_blocks(summarise: Callable[..., Summary], kept: Array, *samples: Array) -> Summary:
+def in_blocks(summarise: Callable[..., Summary], kept: Array, *samples: Array, threads: int = 1) -> Summary:
     """Summarise the `kept` draws a few outcomes at a time, so that no copy of all the draws is made."""
     step, draws = max(1, BLOCK_CELLS // len(kept)), slice(None) if kept.all() else kept
-    with np.errstate(all="ignore"):
-        blocks = [
-            summarise(*(sample[start : start + step, draws] for sample in samples))
-            for start in range(0, len(samples[0]), step)
-        ]
+
+    def block(start: int) -> Summary:
+        with np.errstate(all="ignore"):
+            return summarise(*(sample[start : start + step, draws] for sample in samples))
+
+    with ThreadPoolExecutor(threads) as pool:
+        blocks = list(pool.map(block, range(0, len(samples[0]), step)))
     return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
 
 

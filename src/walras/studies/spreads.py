@@ -75,10 +75,17 @@ class Volatility:
     """
 
     def __init__(
-        self, study: Study, centre: Result, job: Draws, samples: dict[str, Array], failures: Sequence[tuple[Any, ...]]
+        self,
+        study: Study,
+        centre: Result,
+        job: Draws,
+        samples: dict[str, Array],
+        failures: Sequence[tuple[Any, ...]],
+        threads: int,
     ) -> None:
         self.study, self.economy = study, centre.economy
         self._centre, self._point, self._job, self._samples = centre, centre._outcomes.point, job, samples
+        self._threads = threads
         self.failures = pd.DataFrame(failures, columns=["draw", "case", "cause", "message"]).set_index("draw")
         self._kept = ~np.isin(np.arange(1, job.count + 1), self.failures.index)
         self.draws, self.warnings = int(self._kept.sum()), centre.warnings
@@ -164,7 +171,7 @@ class Volatility:
         return pd.DataFrame(columns, self._index(table))
 
     def _spread(self, case: str, table: str) -> pd.DataFrame:
-        return self._frame(table, in_blocks(spread, self._kept, self._sample(case, table)))
+        return self._frame(table, in_blocks(spread, self._kept, self._sample(case, table), threads=self._threads))
 
     def tables(self, *, sources: bool = False) -> dict[str, pd.DataFrame]:
         """Return the tables by the names of their files, with `sources` if asked."""

@@ -12,7 +12,7 @@ from walras.errors import NoEquilibriumError, ScenarioError
 from walras.solvers import Array
 from walras.studies.drawing import Draws, Source
 from walras.studies.perturbing import batch_size
-from walras.studies.running import run_tasks
+from walras.studies.running import check_workers, run_tasks
 from walras.studies.spreads import POLICY, WITHOUT, Volatility
 from walras.studies.study import Random, Study
 from walras.studies.variables import check_variables, table_keys
@@ -48,6 +48,7 @@ def volatility(
     """
     if not isinstance(economy, Economy) or not isinstance(study, Study):
         raise ScenarioError("volatility takes an Economy, from walras.load, and a Study, from Study() or Study.read.")
+    check_workers(workers, scheduler)
     sources = _sources(study, economy)
     policy = study._narrowed(Scenario)
     centres = {POLICY: solve(economy, policy)}
@@ -85,7 +86,7 @@ def volatility(
         raise NoEquilibriumError(
             f"Fewer than two draws have an equilibrium. The first: {failures[0][3]}", failures[0][2]
         )
-    return Volatility(study, centres[POLICY], job, samples, failures)
+    return Volatility(study, centres[POLICY], job, samples, failures, workers)
 
 
 def _sources(study: Study, economy: Economy) -> list[Source]:

@@ -22,7 +22,8 @@ def is_workbook_name(path: Path) -> bool:
 def check_destination(path: Path) -> None:
     """Raise now, before any long work, if `save_tables` could not write there."""
     if path.suffix.lower() in _NOT_FOLDERS and not path.is_dir():
-        raise DataError(f'Cannot save tables as "{path.name}". Name a folder, or a workbook that ends in .xlsx.')
+        hint = " `walras.hat` writes npz files." * (path.suffix.lower() == ".npz")
+        raise DataError(f'Cannot save tables as "{path.name}". Name a folder, or a workbook that ends in .xlsx.{hint}')
     check_folder(path.parent if is_workbook_name(path) else path)
 
 

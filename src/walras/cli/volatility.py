@@ -1,0 +1,55 @@
+"""`walras volatility`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from walras.cli.console import progress_bar, show, tell, warn
+from walras.cli.running import Scheduler, Workers, resumable
+from walras.errors import WalrasError
+
+
+def volatility(
+    study: Annotated[str, typer.Argument(help="A study file, or the name of a bundled example.")],
+    data: Annotated[
+        str | None, typer.Option(help="A bundled name, a folder or a file. By default the study's data, or else g20.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write the tables to this folder, or to a .xlsx workbook. Allows resuming."),
+    ] = None,
+    workers: Workers = 1,
+    scheduler: Scheduler = None,
+    draws: Annotated[int | None, typer.Option(help="How many draws, in place of the study's number.")] = None,
+    seed: Annotated[int | None, typer.Option(help="In place of the study's seed.")] = None,
+    sources: Annotated[
+        bool | None, typer.Option(help="Split the variance by source. By default, if that is quick.")
+    ] = None,
+) -> None:
+    """Solve thousands of random shocks, and show how far wages, prices and welfare move."""
+    from walras import studies
+    from walras.report.volatility import volatility_summary
+    from walras.sources import DEFAULT_DATA, find_scenario, load
+
+    overrides = {key: value for key, value in {"draws": draws, "seed": seed}.items() if value is not None}
+    plan = studies.Study.read(find_scenario(study, "volatility"))._with(**overrides)
+    with resumable(out) as checkpoint:
+        economy = load(data if data is not None else plan.data or DEFAULT_DATA)
+        warn(economy.warnings)
+        with progress_bar("Draws") as advance:
+            result = studies.volatility(
+                economy, plan, workers=workers, scheduler=scheduler, checkpoint=checkpoint, on_progress=advance
+            )
+        warn(result.warnings)
+        if sources is None and not (sources := result._sources_are_quick):
+            tell("Add --sources to split the variance by source. With this many shocks that takes a while.")
+        try:
+            sources = bool(sources) and not result.sources.empty
+        except WalrasError as error:
+            warn([f"The variance is not split by source. {error}"])
+            sources = False
+        if out is not None:
+            result.save(out, sources=sources)
+    show(volatility_summary(result, sources=sources))
+    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")
