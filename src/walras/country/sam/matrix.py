@@ -1,0 +1,142 @@
+"""The balanced matrix with its roles, and the steps that lead to it."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import compress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from walras.country.sam.balancing import balance, check_gaps, gap_table
+from walras.country.sam.layout import Given, read_given
+from walras.country.sam.names import Accounts, stated_roles
+from walras.country.sam.roles import infer_roles
+from walras.errors import DataError
+from walras.tables.numbers import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ROUNDING = 1e-9
+_LARGE_CHANGE = 0.05
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sam:
+    """A balanced social accounting matrix. Get one from `read_sam`.
+
+    Attributes:
+        name: The file's name without its suffix.
+        origin: The file and sheet that it was read from.
+        accounts: The labels, in the order of the file's rows.
+        descriptions: What the file says of each account; "" where it says nothing.
+        values: [row, column] What the column pays the row, in the file's money. The diagonal is zero, except for
+            a `sector`, where it is the sector's use of its own good.
+        roles: Each account's role, one of `ROLES`.
+        reasons: Why each account has its role.
+        gaps: Each account's receipts, payments and gap as given, largest gap first.
+        repairs: What was changed in the numbers.
+        warnings: What the user should check.
+    """
+
+    name: str
+    origin: str
+    accounts: tuple[str, ...]
+    descriptions: dict[str, str]
+    values: Floats
+    roles: dict[str, str]
+    reasons: dict[str, str]
+    gaps: pd.DataFrame
+    repairs: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _given: Given = field(kw_only=True)
+    _stated: dict[str, str] = field(kw_only=True)
+
+    def __repr__(self) -> str:
+        return f"<Sam {self.name}: {len(self.accounts)} accounts>"
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the labels, roles and values, to single precision so that machines agree on it."""
+        return hashlib.sha256(repr(self.roles).encode() + (self.values.astype("<f4") + 0).tobytes()).hexdigest()[:16]
+
+    def table(self) -> pd.DataFrame:
+        """Return the balanced matrix, with the accounts as index and columns."""
+        import pandas as pd
+
+        return pd.DataFrame(self.values, pd.Index(self.accounts, name="account"), list(self.accounts), copy=True)
+
+    def with_roles(self, accounts: Accounts | None) -> Sam:
+        """Return this matrix with some roles stated, as in a scenario's `[accounts]`; the rest are inferred again."""
+        if not accounts:
+            return self
+        return _build(self._given, self._stated | stated_roles(accounts, self._given.labels))
+
+
+def read_sam(source: str | Path | pd.DataFrame, *, accounts: Accounts | None = None, sheet: str | None = None) -> Sam:
+    """Read, check and balance a social accounting matrix in which the column pays the row.
+
+    Args:
+        source: A text file, a workbook, or a DataFrame with the accounts as index and columns.
+        accounts: Roles that override the inferred ones, as `{role: labels}` or `{label: role}`. A `*` in a label
+            stands for any text.
+        sheet: The sheet to read. By default, the one with the largest matrix.
+    """
+    given = read_given(source, sheet)
+    return _build(given, stated_roles(accounts or {}, given.labels))
+
+
+def _build(given: Given, stated: dict[str, str]) -> Sam:
+    diagonal = np.diag(given.values)
+    flows = given.values - np.diag(diagonal)
+    check_gaps(flows, given.labels, given.origin)
+    balanced = balance(flows, given.labels, given.origin)
+    used = balanced.any(axis=0) | balanced.any(axis=1)
+    if not used.any():
+        raise DataError(f"{given.origin} holds no payment from one account to another. Check that it is the SAM.")
+    labels, descriptions = tuple(compress(given.labels, used)), tuple(compress(given.descriptions, used))
+    values = balanced[np.ix_(used, used)]
+    roles, reasons, warnings = infer_roles(values, labels, descriptions, stated, given.origin)
+    own_use = np.array([role == "sector" for role in roles])
+    values += np.diag(diagonal[used] * own_use)
+    values.flags.writeable = False
+
+    gaps = gap_table(given.values, given.labels)
+    repairs = []
+    if cleared := list(compress(labels, (diagonal[used] != 0) & ~own_use)):
+        repairs.append(f"Left out what accounts pay to themselves: {_some(cleared)}.")
+    if abs(gap := gaps["gap"].iloc[0]) > _ROUNDING * np.abs(flows).max():
+        repairs.append(
+            f"Balanced the matrix, moving {np.abs(balanced - flows).sum() / np.abs(flows).sum():.2g} of its value. "
+            f"The largest gap was {gap:.4g}, in {gaps['account'].iloc[0]}."
+        )
+    before, moved = (np.abs(part).sum(axis=0) + np.abs(part).sum(axis=1) for part in (flows, balanced - flows))
+    if empty := list(compress(given.labels, ~used & (before == 0))):
+        repairs.append(f"Dropped empty accounts: {_some(empty)}.")
+    if one_sided := list(compress(given.labels, ~used & (before > 0))):
+        repairs.append(f"Dropped accounts that only receive or only pay, and so cannot balance: {_some(one_sided)}.")
+    if changed := list(compress(given.labels, used & (moved > _LARGE_CHANGE * before))):
+        warnings.append(f"Balancing changed these small accounts by more than {_LARGE_CHANGE:.0%}: {_some(changed)}.")
+    return Sam(
+        given.name,
+        given.origin,
+        labels,
+        dict(zip(labels, descriptions, strict=True)),
+        values,
+        dict(zip(labels, roles, strict=True)),
+        dict(zip(labels, reasons, strict=True)),
+        gaps,
+        tuple(repairs),
+        tuple(warnings),
+        _given=given,
+        _stated=stated,
+    )
+
+
+def _some(labels: Sequence[str], most: int = 8) -> str:
+    return ", ".join(labels[:most]) + (f" and {len(labels) - most} more" if len(labels) > most else "")

@@ -1,0 +1,143 @@
+"""The roles, the words by which publishers name them, and the ways a user may state them."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+from walras.errors import ScenarioError
+from walras.tables import Labels, did_you_mean, fold
+
+Accounts = Mapping[str, str | Sequence[str]]
+
+# Each role with its other spellings. Plurals need not be listed.
+_SPELLINGS = {
+    "activity": "industry",
+    "commodity": "good product",
+    "sector": "",
+    "margin": "transaction_cost trade_margin",
+    "domestic_margin": "margin_domestic",
+    "import_margin": "margin_import",
+    "export_margin": "margin_export",
+    "factor": "",
+    "household": "",
+    "enterprise": "firm corporation",
+    "government": "gov",
+    "direct_tax": "income_tax",
+    "factor_tax": "",
+    "activity_tax": "production_tax output_tax",
+    "value_added_tax": "vat",
+    "sales_tax": "commodity_tax product_tax",
+    "import_tax": "tariff import_tariff import_duty",
+    "export_tax": "export_duty",
+    "tax": "",
+    "savings": "saving savings_investment saving_investment savings_and_investment s_i",
+    "investment": "",
+    "stocks": "stock stock_change inventory",
+    "rest_of_world": "row rest_of_the_world world",
+}
+ROLES = tuple(_SPELLINGS)
+_ROLE_OF = {
+    form: role
+    for role, others in _SPELLINGS.items()
+    for word in (role, *others.split())
+    for form in (word, f"{word}s", f"{word}es", f"{word[:-1]}ies")
+}
+
+_TAX = (
+    r"tax(?!i)|tariff?s?\b|\bdut(y|ies)\b|impot|impuesto|arancel|douan|subsid|subvention|excise"
+    r"|\b(vat|tva|iva|tar|trf|idt)\b"
+)
+# The first match wins. Words are matched in lower case, without accents, digits or punctuation.
+_WORDS = {
+    role: re.compile(pattern)
+    for role, pattern in {
+        "activity": r"^(a|act|activit\w+|actividad\w*|industries|branches?|ramas?) ",
+        "commodity": r"^(c|com|commodit\w+|products?|produits?|productos?|biens?|bienes) ",
+        "tax": _TAX,
+        "margin": r"\bmargins?\b|\bmarges?\b|\bmargen|transaction|^(trc|trnsc|marg|mrg|ttm)",
+        "stocks": r"\b[dv]?(stk|stocks?|stoc)\b|inventor|existencias",
+        "savings": r"^(s ?i|i s|sav|kap|acc|cap ?acc)$|saving|epargne|ahorro|accumul|acumul|capital acc"
+        r"|(compte|cuenta).* capital",
+        "investment": r"^(inv|gfcf|fbcf|fbkf|cgds)\b|invest|inversion|capital formation",
+        "rest_of_world": r"^(row|rdm|rm|ext|w)\b|world|\bmonde\b|\bmundo\b|foreign|abroad|exterieur|exterior",
+        "household": r"^(h|hh\w*|hoh|hou|men|hog|hrur\w*|hurb\w*)\b|household|menage|hogar|\bfamil",
+        "enterprise": r"^(ent|entr|firms?|corp|emp|npish|isbl\w*)\b|ent[er]+prise|corporat|compan(y|ies)"
+        r"|societe|empresa",
+        "government": r"^(gov|govt|gvt|gob|etat|apu)\b|government|gouvernement|gobierno|administrations publiques",
+        "factor": r"^f? ?(lab|cap|land|lnd)|^(f|l|k|natres|(un)?sk ?lab)\b|factor\b|factors|facteur"
+        r"|factores|labou?r|travail|trabajo|terre|tierra|wage|salari|surplus",
+    }.items()
+}
+_KINDS = {
+    "import_tax": r"\bimport|tarif|arancel|douan|customs|^(m ?tax|imp ?tax|tax ?(m|imp)|tar|trf|t ?m|tim|dut(y|ies))\b",
+    "export_tax": r"export|^([ex] ?tax|exp ?tax|tax ?(e|x|exp)|t ?[ex]|tix)\b",
+    "value_added_tax": r"value added|valeur ajoutee|valor (agregado|anadido)|\b(vat|tva|iva)|^va ?tax",
+    "sales_tax": r"sales|vente|venta|excise|commodit|\bprodu(ct|it|cto)s?\b|^((s|c|sal|com) ?tax|tax ?(s|c|com))\b",
+    "activity_tax": r"activi|produc[tc]ion|producer|output|^((a|act|ind|prod) ?tax|tax ?(a|act)|idt)\b",
+    "import_margin": r"\bimp|(imp|\bm|(trc|trnsc|marg|mrg)m)$",
+    "export_margin": r"\bexp|(exp|\b[ex]|(trc|trnsc|marg|mrg)[ex])$",
+    "domestic_margin": r"\bdom|interi|local|(dom|\bd|(trc|trnsc|marg|mrg)d)$",
+}
+
+
+def words(text: str) -> str:
+    """A label or description as lower-case words without accents."""
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    return " ".join(re.findall("[a-z]+", plain))
+
+
+def suggested_role(label: str, description: str) -> str | None:
+    """The broad role that an account's description, or else its label, suggests."""
+    texts = (words(description), words(label))
+    return next((role for text in texts if text for role, pattern in _WORDS.items() if pattern.search(text)), None)
+
+
+def suggested_kinds(label: str, description: str) -> list[str]:
+    """The kinds of tax or margin that an account's label or description suggests, likeliest first."""
+    texts = (words(label), words(description))
+    return [kind for text in texts for kind, pattern in _KINDS.items() if re.search(pattern, text)]
+
+
+def stated_roles(accounts: Accounts, labels: Sequence[str]) -> dict[str, str]:
+    """The role of each label that an `[accounts]` table names. A label in full beats a pattern."""
+    if not isinstance(accounts, Mapping):
+        raise ScenarioError('[accounts] must be a table, such as households = ["rural", "urban"].')
+    known = Labels(labels)
+    by_pattern: dict[str, str] = {}
+    by_label: dict[str, str] = {}
+    for key, value in accounts.items():
+        role, texts = _entry(str(key), value, known)
+        for text in texts:
+            position = known.find(text)
+            pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", fold(text)))))
+            found = [labels[position]] if position is not None else [x for x in labels if pattern.fullmatch(fold(x))]
+            if not found:
+                raise ScenarioError(f'[accounts]: the SAM has no account "{text}".{did_you_mean(text, labels)}')
+            stated = by_pattern if position is None else by_label
+            for label in found:
+                if (other := stated.setdefault(label, role)) != role:
+                    if {other, role} != {"direct_tax", "factor_tax"}:
+                        raise ScenarioError(f'[accounts] makes "{label}" both {other} and {role}. Keep one.')
+                    stated[label] = "tax"
+    return by_pattern | by_label
+
+
+def _entry(key: str, value: object, known: Labels) -> tuple[str, list[str]]:
+    """The role and the labels of one line, whichever way round it is written."""
+    items = list(value) if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(item, str | int) and not isinstance(item, bool) for item in items):
+        raise ScenarioError(f"[accounts]: {key} must be a role, a label or a list of labels, in quotes.")
+    role = _role(key)
+    if isinstance(value, str):
+        is_label = known.find(key) is not None or "*" in key
+        if (other := _role(value)) and (role is None or (is_label and known.find(value) is None)):
+            return other, [key]
+        if role is None and is_label:
+            key = value
+    if role is None:
+        raise ScenarioError(f'[accounts]: "{key}" is not a role.{did_you_mean(key, ROLES)} Use {", ".join(ROLES)}.')
+    return role, [str(item) for item in items]
+
+
+def _role(text: str) -> str | None:
+    return _ROLE_OF.get(re.sub(r"[\s/-]+", "_", fold(text)))

@@ -1,0 +1,175 @@
+"""Each account's role: broad ones from payments and names, then the kinds of tax, margin and investment."""
+
+from collections.abc import Mapping, Sequence
+from itertools import permutations
+
+import numpy as np
+
+from walras.country.sam.names import suggested_kinds, suggested_role
+from walras.country.sam.pattern import read_pattern
+from walras.errors import DataError
+from walras.tables.numbers import Flags, Floats
+
+_GOOD_FIT = 1.85
+_CLEARLY_BETTER = 0.05
+_MARGINS = ("domestic_margin", "import_margin", "export_margin")
+_PATTERNS = {
+    "activity": "pays for factors and inputs, and sells to commodities",
+    "commodity": "is supplied by activities or imports, and bought by users",
+    "margin": "is paid by commodities, and buys services",
+    "factor": "is paid by producers, and pays its owners",
+    "household": "receives income, and buys goods",
+    "enterprise": "receives factor income, and passes it on or saves it",
+    "government": "receives taxes",
+    "tax": "passes its receipts to government",
+    "savings": "collects savings, and pays for investment",
+    "investment": "is paid from savings, and buys goods",
+    "rest_of_world": "buys exports, and sells imports",
+}
+
+
+def infer_roles(
+    values: Floats, labels: Sequence[str], descriptions: Sequence[str], stated: Mapping[str, str], origin: str
+) -> tuple[list[str], list[str], list[str]]:
+    """Each account's role, the reason for each, and warnings. Refuses a matrix in which the row pays the column."""
+    named = [suggested_role(*texts) for texts in zip(labels, descriptions, strict=True)]
+    broad = _broad_roles(values, [_broad(role) for role in named], [_broad(stated.get(x)) for x in labels], origin)
+    draft = _Draft(values, labels, descriptions, broad)
+    for account, label in enumerate(labels):
+        if label in stated:
+            draft.settle(account, stated[label], "stated in [accounts]")
+        elif _broad(named[account]) == broad[account]:
+            draft.reasons[account] = f"its name, and it {draft.reasons[account].removeprefix('it ')}"
+    draft.find_sectors()
+    draft.sort_investment(named)
+    draft.sort_margins()
+    draft.sort_taxes()
+    return draft.roles, draft.reasons, draft.warnings
+
+
+def _broad(role: str | None) -> str | None:
+    if role and role.endswith(("_tax", "_margin")):
+        return role.rpartition("_")[2]
+    return {"sector": "commodity", "stocks": "investment"}.get(role or "", role)
+
+
+def _broad_roles(values: Floats, named: list[str | None], stated: list[str | None], origin: str) -> list[str]:
+    reading = read_pattern(values, named, stated, thorough=False)
+    # Names that cover the circular flow, and that the payments bear out, leave nothing to search for.
+    borne_out = {role for role, name in zip(reading.roles, named, strict=True) if role == name}
+    if reading.fit > _GOOD_FIT and borne_out >= {"factor", "household", "rest_of_world"}:
+        return reading.roles
+    reading = read_pattern(values, named, stated, thorough=True)
+    # A mistake in the stated roles must not pass for a transposed matrix, nor hide one.
+    unstated = [None] * len(stated)
+    hints = [role or name for role, name in zip(stated, named, strict=True)]
+    upright = read_pattern(values, hints, unstated, thorough=True) if any(stated) else reading
+    if read_pattern(values.T, hints, unstated, thorough=True).fit > upright.fit + _CLEARLY_BETTER:
+        raise DataError(
+            f"{origin} looks transposed: its payments make sense only if each row pays the column. "
+            "In a SAM the column pays the row, so that wages stand in the row of labour. Transpose it."
+        )
+    return reading.roles
+
+
+class _Draft:
+    """Broad roles on their way to being exact."""
+
+    def __init__(self, values: Floats, labels: Sequence[str], descriptions: Sequence[str], broad: list[str]) -> None:
+        self._values, self._labels, self._descriptions = values, labels, descriptions
+        self._broad = np.array(broad)
+        self._open = np.ones(len(labels), dtype=bool)
+        self.roles = list(broad)
+        self.reasons = [f"it {_PATTERNS[role]}" for role in broad]
+        self.warnings: list[str] = []
+        goods, world = self._are("commodity"), self._are("rest_of_world")
+        self._imports, self._exports = values[world].sum(axis=0) * goods, values[:, world].sum(axis=1) * goods
+
+    def settle(self, account: int, role: str, reason: str) -> None:
+        self.roles[account], self.reasons[account], self._open[account] = role, reason, False
+
+    def find_sectors(self) -> None:
+        pays_factors, pays_activities = (self._values[self._are(role)].any(axis=0) for role in ("factor", "activity"))
+        for account in self._unsettled("commodity"):
+            if pays_factors[account] and not pays_activities[account]:
+                self.settle(account, "sector", "it both pays factors and sells to users")
+
+    def sort_investment(self, named: Sequence[str | None]) -> None:
+        purchases = self._values[self._are("commodity")]
+        fixed = purchases[:, self._are("savings")].sum()
+        for account in self._unsettled("investment"):
+            bought = purchases[:, account]
+            if named[account] == "stocks":
+                self.settle(account, "stocks", "its name, and it is paid from savings")
+            elif named[account] != "investment" and ((bought < 0).any() or bought.sum() < fixed / 2):
+                self._guess(account, "stocks", "it is paid from savings, and its purchases are small or negative")
+
+    def sort_margins(self) -> None:
+        for account in self._unsettled("margin"):
+            if kinds := [kind for kind in self._named_kinds(account) if kind in _MARGINS]:
+                self.settle(account, kinds[0], "its name, and it is paid by commodities")
+        accounts = self._unsettled("margin")
+        if len(accounts) != len(_MARGINS):
+            return
+        home = np.maximum(self._values[self._are("activity")].sum(axis=0) - self._exports, 0)
+        bases, paid = np.maximum([home, self._imports, self._exports], 0), np.abs(self._values[accounts])
+        likeness = np.sqrt(paid) @ np.sqrt(bases / np.maximum(bases.sum(axis=1, keepdims=True), 1e-300)).T
+        likeness[(paid > 0) @ (bases == 0).T] = -np.inf
+        best = max(permutations(range(len(accounts))), key=lambda order: np.trace(likeness[:, order]))
+        if np.isfinite(np.trace(likeness[:, best])):
+            for account, use in zip(accounts, best, strict=True):
+                self._guess(account, _MARGINS[use], "its receipts follow that trade most closely")
+
+    def sort_taxes(self) -> None:
+        unnamed = {}
+        for account in self._unsettled("tax"):
+            possible = self._possible_taxes(self._values[account] != 0)
+            kinds = [kind for kind in self._named_kinds(account) if kind.endswith("_tax")]
+            # A value-added tax that commodities pay works as a sales tax.
+            kinds += ["sales_tax"] * ("value_added_tax" in kinds)
+            if kinds := [kind for kind in kinds if kind in possible]:
+                self.settle(account, kinds[0], "its name, and who pays it")
+            elif len(possible) > 1:
+                unnamed[account] = possible
+            else:
+                self.settle(account, *((possible[0], "who pays it") if possible else ("tax", "several kinds pay it")))
+        # The tax with fewest readings chooses first, then the largest; each takes a kind that is still free.
+        for account in sorted(unnamed, key=lambda tax: ("import_tax" in unnamed[tax], -abs(self._values[tax].sum()))):
+            usual = [kind for kind in unnamed[account] if kind != "value_added_tax"]
+            kind = next((kind for kind in usual if kind not in self.roles), usual[0])
+            if len(usual) > 1 or kind in self.roles:
+                self._guess(account, kind, "who pays it, and its size")
+            else:
+                self.settle(account, kind, "who pays it")
+
+    def _possible_taxes(self, payers: Flags) -> list[str]:
+        """The kinds of tax that all these accounts can pay, likeliest first."""
+        sectors = np.array(self.roles) == "sector"
+        producers = self._are("activity") | sectors
+        liable = {
+            "direct_tax": self._are("household") | self._are("enterprise"),
+            "factor_tax": self._are("factor"),
+            "activity_tax": producers,
+            "import_tax": self._imports > 0,
+            "sales_tax": self._are("commodity"),
+            "export_tax": self._exports > 0,
+            "value_added_tax": producers,
+        }
+        kinds = [kind for kind, accounts in liable.items() if accounts[payers].all()]
+        return kinds if "activity_tax" in kinds else sorted(kinds, key=lambda kind: kind != "sales_tax")
+
+    def _guess(self, account: int, role: str, reason: str) -> None:
+        self.settle(account, role, f"a guess: {reason}")
+        self.warnings.append(
+            f'The name of "{self._labels[account]}" does not tell its kind, and it was taken as {role}. '
+            "If that is wrong, state its role in [accounts]."
+        )
+
+    def _are(self, broad: str) -> Flags:
+        return np.asarray(self._broad == broad)
+
+    def _unsettled(self, broad: str) -> list[int]:
+        return [int(account) for account in np.flatnonzero(self._are(broad) & self._open)]
+
+    def _named_kinds(self, account: int) -> list[str]:
+        return suggested_kinds(self._labels[account], self._descriptions[account])
