@@ -84,7 +84,7 @@ def _unbalanced(values: Floats, labels: Sequence[str], origin: str, among: set[s
     worst = [
         f'"{label}" receives {receipts:,.7g} and pays {payments:,.7g}'
         for label, receipts, payments, gap in rows
-        if gap and (among is None or label in among)
+        if abs(gap) > 1e-3 * abs(rows[0, -1]) * (among is None) and (among is None or label in among)
     ]
     hint = "" if (values < 0).any() else " No cell is negative: minus signs may have been lost."
     return DataError(

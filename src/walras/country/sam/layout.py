@@ -15,7 +15,7 @@ from walras.country.sam.balancing import check_gaps
 from walras.errors import DataError
 from walras.tables import Grid, Labels, did_you_mean, fold, read_grids
 from walras.tables.grid import column_letters
-from walras.tables.numbers import Floats
+from walras.tables.numbers import Floats, matches
 from walras.tables.typed import frame_grid
 
 if TYPE_CHECKING:
@@ -129,7 +129,7 @@ def _read(name: str, grid: Grid, corner: _Corner) -> Given:
         sorted(columns + _strays(grid, above, columns, rows, axis=1)),
     )
     labels = tuple(" ".join(beside[row].split()) for row in rows)
-    values = grid.matrix(rows, columns)
+    values = _values(grid, rows, columns, [fold(beside[row]) for row in rows], [fold(above[x]) for x in columns])
     down, across = [fold(label) for label in labels], [fold(above[column]) for column in columns]
     faults = _faults(down, across, [f"row {grid.row_names[row]}" for row in rows], list(labels), "column")
     places = [f"column {column_letters(column)}" for column in columns]
@@ -147,6 +147,32 @@ def _read(name: str, grid: Grid, corner: _Corner) -> Given:
     return Given(name, grid.name, labels, _descriptions(grid, corner, rows, columns[0]), values)
 
 
+def _values(grid: Grid, rows: list[int], columns: list[int], down: list[str], across: list[str]) -> Floats:
+    """[row, column] The numbers. Where no cell shows whether 1,234 has decimals, the reading that balances wins."""
+    readings = _whole_numbers(grid, rows, columns)
+    if readings is None:
+        return grid.matrix(rows, columns)
+    order = [across.index(label) for label in down] if sorted(down) == sorted(across) else None
+    if order is None:
+        # The labels are refused next.
+        return readings[0]
+    gaps = [np.abs(each.sum(axis=1) - each.sum(axis=0)[order]).sum() / np.abs(each).sum() for each in readings]
+    return readings[int(np.argmin(gaps))] if 2 * min(gaps) < max(gaps) else grid.matrix(rows, columns)
+
+
+def _whole_numbers(grid: Grid, rows: list[int], columns: list[int]) -> tuple[Floats, Floats] | None:
+    """If every mark in these cells is like that of 1,234: the numbers with it as thousands, and as a decimal mark."""
+    if grid.stored[np.ix_(rows, columns)].any():
+        return None
+    text = grid.take(np.array(rows), columns)
+    for mark in "," if grid.delimiter not in (";", "\t") else ",.":
+        marked = matches(text, rf"^-?[1-9]\d{{0,2}}[{mark}]\d{{3}}$")
+        if marked.any() and (marked | matches(text, r"^(-?\d{1,3}|-|)$")).all():
+            whole = np.array([float(cell.replace(mark, "").rstrip("-") or 0) for cell in text.to_pylist()])
+            return whole.reshape(len(rows), -1), np.where(marked, whole / 1000, whole).reshape(len(rows), -1)
+    return None
+
+
 def _strays(grid: Grid, labels: dict[int, str], own: list[int], others: list[int], axis: int) -> list[int]:
     """The rows (axis 0) or columns that hold payments although their label is missing from the other side."""
     filled = (grid.filled.T if axis else grid.filled)[:, others].any(axis=1)
@@ -162,7 +188,10 @@ def _strays(grid: Grid, labels: dict[int, str], own: list[int], others: list[int
         if 2 * numeric <= np.count_nonzero(cells):
             continue
         lines = [*own, line]
-        block = np.nan_to_num(grid.numbers(others, lines).T if axis else grid.numbers(lines, others))
+        part = (others, lines) if axis else (lines, others)
+        whole = _whole_numbers(grid, *part)
+        block = np.nan_to_num(grid.numbers(*part)) if whole is None else whole[0]
+        block = block.T if axis else block
         if np.abs(block[:-1].sum(axis=0) - block[-1]).sum() < 0.01 * np.abs(block[-1]).sum():
             if line > own[-1]:
                 break

@@ -74,9 +74,9 @@ _KINDS = {
     "value_added_tax": r"value added|valeur ajoutee|valor (agregado|anadido)|\b(vat|tva|iva)|^va ?tax",
     "sales_tax": r"sales|vente|venta|excise|commodit|\bprodu(ct|it|cto)s?\b|^((s|c|sal|com) ?tax|tax ?(s|c|com))\b",
     "activity_tax": r"activi|produc[tc]ion|producer|output|^((a|act|ind|prod) ?tax|tax ?(a|act)|idt)\b",
-    "import_margin": r"\bimp|(imp|\bm|(trc|trnsc|marg|mrg)m)$",
-    "export_margin": r"\bexp|(exp|\b[ex]|(trc|trnsc|marg|mrg)[ex])$",
-    "domestic_margin": r"\bdom|interi|local|(dom|\bd|(trc|trnsc|marg|mrg)d)$",
+    "import_margin": r"\bimp|(imp| m|^(t[cm]\w*|trc|trnsc|marg|mrg)m)$",
+    "export_margin": r"\bexp|(exp| [ex]|^(t[cm]\w*|trc|trnsc|marg|mrg)[ex])$",
+    "domestic_margin": r"\bdom|interi|local|(dom| d|^(t[cm]\w*|trc|trnsc|marg|mrg)d)$",
 }
 
 

@@ -103,21 +103,40 @@ def read_pattern(
         likeness = np.sqrt(np.concatenate(sides, axis=2)).reshape(-1, _WEIGHTS.shape[1]) @ _WEIGHTS.T
         return np.asarray(likeness.reshape(*beliefs.shape[:2], -1) + bonus)
 
-    beliefs = np.stack(guesses, axis=1)
-    for _ in range(_ROUNDS):
-        likeness = scores(beliefs)
-        odds = np.exp(_SHARPNESS * (likeness - likeness.max(axis=2, keepdims=True))) @ _ROLE_OF_PROFILE
-        # Little evidence moves a belief little, and moving part of the way keeps neighbours from swapping for ever.
-        step = 0.7 * np.clip(likeness.max(axis=2, keepdims=True) / 1.5, 0, 1) ** 2
-        beliefs += step * (odds / odds.sum(axis=2, keepdims=True) - beliefs)
-    beliefs = np.eye(len(BROAD))[beliefs.argmax(axis=2)]
-    for _ in range(2):
-        likeness = scores(beliefs)
-        beliefs = _ROLE_OF_PROFILE[likeness.argmax(axis=2)]
-    own = np.where(beliefs @ _ROLE_OF_PROFILE.T > 0, scores(beliefs), -np.inf).max(axis=2)
-    fits = np.average(own - _STATED_WEIGHT * certain.any(axis=1, keepdims=True), axis=0, weights=np.sqrt(receipts))
-    best = fits.argmax()
-    return Reading([BROAD[role] for role in beliefs[:, best].argmax(axis=1)], float(fits[best]))
+    def settle(guesses: list[Floats]) -> tuple[Floats, float]:
+        """The best end to these guesses: beliefs by [account, role], and their fit."""
+        beliefs = np.stack(guesses, axis=1)
+        for _ in range(_ROUNDS):
+            likeness = scores(beliefs)
+            top = likeness.max(axis=2, keepdims=True)
+            odds = np.exp(_SHARPNESS * (likeness - top)) @ _ROLE_OF_PROFILE
+            # Weak evidence moves a belief little. Moving part of the way keeps neighbours from swapping for ever.
+            beliefs += 0.7 * np.clip(top / 1.5, 0, 1) ** 2 * (odds / odds.sum(axis=2, keepdims=True) - beliefs)
+        beliefs = np.eye(len(BROAD))[beliefs.argmax(axis=2)]
+        for _ in range(2):
+            beliefs = _ROLE_OF_PROFILE[scores(beliefs).argmax(axis=2)]
+        own = np.where(beliefs @ _ROLE_OF_PROFILE.T > 0, scores(beliefs), -np.inf).max(axis=2)
+        fits = np.average(own - _STATED_WEIGHT * certain.any(axis=1, keepdims=True), axis=0, weights=np.sqrt(receipts))
+        # Taxes reach government as factor incomes reach households. Only their size tells the two apart.
+        taxes, factors = (receipts @ beliefs[:, :, BROAD.index(role)] for role in ("tax", "factor"))
+        fits -= 0.3 * (taxes > factors)
+        return beliefs[:, fits.argmax()], float(fits.max())
+
+    beliefs, fit = settle(guesses)
+    if thorough:
+        beliefs, fit = max((beliefs, fit), settle(_second_guesses(beliefs, pays)), key=lambda end: end[1])
+    return Reading([BROAD[role] for role in beliefs.argmax(axis=1)], fit)
+
+
+def _second_guesses(beliefs: Floats, pays: Floats) -> list[Floats]:
+    """[account, role] Beliefs with production worked out afresh from all the factors, where one was used at first."""
+    role = dict(zip(BROAD, beliefs.T, strict=True))
+    producers = (pays @ role["factor"] > 0) & (pays @ (role["household"] + role["enterprise"] + role["savings"]) == 0)
+    producers |= pays @ role["factor"] > 0.2
+    goods = ~producers & (pays @ producers > 0.2) & (role["household"] == 0)
+    guess = beliefs.copy()
+    guess[producers], guess[goods] = np.eye(len(BROAD))[[BROAD.index("activity"), BROAD.index("commodity")]]
+    return [guess]
 
 
 def _guesses(sizes: Floats, pays: Floats, receives: Floats) -> list[Floats]:
