@@ -111,7 +111,9 @@ class _Draft:
         accounts = self._unsettled("margin")
         if len(accounts) != len(_MARGINS):
             return
-        home = np.maximum(self._values[self._are("activity")].sum(axis=0) - self._exports, 0)
+        output = self._values[self._are("activity") | self._are("factor")].sum(axis=0)
+        # Exports include their margins, so they can exceed the output of a good that is also sold at home.
+        home = np.maximum(output - self._exports, 0.01 * output)
         bases, paid = np.maximum([home, self._imports, self._exports], 0), np.abs(self._values[accounts])
         likeness = np.sqrt(paid) @ np.sqrt(bases / np.maximum(bases.sum(axis=1, keepdims=True), 1e-300)).T
         likeness[(paid > 0) @ (bases == 0).T] = -np.inf
