@@ -42,7 +42,7 @@ def check_gaps(values: Floats, labels: Sequence[str], origin: str) -> None:
     if gaps.sum() > _ALL_OF_MATRIX * sizes.sum():
         raise _unbalanced(values, labels, origin)
     if large.any():
-        raise _unbalanced(values, labels, origin, {labels[account] for account in np.flatnonzero(large)})
+        raise _unbalanced(values, labels, origin, {labels[int(account)] for account in np.flatnonzero(large)})
 
 
 def balance(values: Floats, labels: Sequence[str], origin: str) -> Floats:

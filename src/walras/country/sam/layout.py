@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -107,6 +107,8 @@ def _corner(grid: Grid) -> _Corner:
                 continue
             # Numbers may be labels, but cells of a row and a column also agree by chance.
             count = sum(0.5 * label.isdecimal() if _NUMBER.fullmatch(label) else 1 for label in shared)
+            if all(map(_NUMBER.fullmatch, shared)) and 2 * len(shared) < grid.filled[row].sum():
+                continue
             # Where both codes and descriptions match, the codes are the labels.
             if (rank := (count, -sum(map(len, shared)))) > best_rank:
                 best, best_rank = _Corner(count, int(row), int(column)), rank
@@ -120,7 +122,8 @@ def _read(name: str, grid: Grid, corner: _Corner) -> Given:
     shared = {label for label in shared if label and not _TOTAL.fullmatch(label)}
     if not 2 <= len(shared) <= _MAX_ACCOUNTS:
         raise DataError(
-            f"{grid.name} has {len(shared)} accounts; a SAM may have up to {_MAX_ACCOUNTS}, and needs some."
+            f"{grid.name} has {len(shared)} labels that head both a row and a column. A SAM has 2 to {_MAX_ACCOUNTS} "
+            "accounts, with the same labels above the columns and to the left of the rows."
         )
     rows = [row for row, label in beside.items() if fold(label) in shared]
     columns = [column for column, label in above.items() if fold(label) in shared]
@@ -149,33 +152,32 @@ def _read(name: str, grid: Grid, corner: _Corner) -> Given:
 
 def _values(grid: Grid, rows: list[int], columns: list[int], down: list[str], across: list[str]) -> Floats:
     """[row, column] The numbers. Where no cell shows whether 1,234 has decimals, the reading that balances wins."""
-    readings = _whole_numbers(grid, rows, columns)
-    if readings is None:
-        return grid.matrix(rows, columns)
-    order = [across.index(label) for label in down] if sorted(down) == sorted(across) else None
-    if order is None:
-        # The labels are refused next.
+    readings = [each.matrix(rows, columns) for each in _readings(grid, rows, columns)]
+    if len(readings) == 1 or sorted(down) != sorted(across):
         return readings[0]
+    order = [across.index(label) for label in down]
     gaps = [np.abs(each.sum(axis=1) - each.sum(axis=0)[order]).sum() / np.abs(each).sum() for each in readings]
     return readings[int(np.argmin(gaps))] if 2 * min(gaps) < max(gaps) else grid.matrix(rows, columns)
 
 
-def _whole_numbers(grid: Grid, rows: list[int], columns: list[int]) -> tuple[Floats, Floats] | None:
-    """If every mark in these cells is like that of 1,234: the numbers with it as thousands, and as a decimal mark."""
-    if grid.stored[np.ix_(rows, columns)].any():
-        return None
+def _readings(grid: Grid, rows: list[int], columns: list[int]) -> list[Grid]:
+    """The grid; or, if every mark in these cells is like that of 1,234, a grid for thousands and one for decimals."""
+    import pyarrow.compute as pc
+
+    mark = "[.,]" if grid.delimiter in (";", "\t") else ","
+    unclear = rf"^([^\pN.,]*[1-9１-９]\pN{{0,2}})({mark})(\pN{{3}})([^\pN.,]*)$"
     text = grid.take(np.array(rows), columns)
-    for mark in "," if grid.delimiter not in (";", "\t") else ",.":
-        marked = matches(text, rf"^-?[1-9]\d{{0,2}}[{mark}]\d{{3}}$")
-        if marked.any() and (marked | matches(text, r"^(-?\d{1,3}|-|)$")).all():
-            whole = np.array([float(cell.replace(mark, "").rstrip("-") or 0) for cell in text.to_pylist()])
-            return whole.reshape(len(rows), -1), np.where(marked, whole / 1000, whole).reshape(len(rows), -1)
-    return None
+    marked = text.filter(matches(text, r"[.,]\pN"))
+    if not len(marked) or not matches(marked, unclear).all():
+        return [grid]
+    return [
+        replace(grid, text=pc.replace_substring_regex(grid.text, unclear, form)) for form in (r"\1\3\4", r"\1\2\30\4")
+    ]
 
 
 def _strays(grid: Grid, labels: dict[int, str], own: list[int], others: list[int], axis: int) -> list[int]:
     """The rows (axis 0) or columns that hold payments although their label is missing from the other side."""
-    filled = (grid.filled.T if axis else grid.filled)[:, others].any(axis=1)
+    filled = np.asarray((grid.filled.T if axis else grid.filled)[:, others].any(axis=1))
     strays, known = [], set(own)
     for line, label in labels.items():
         is_total = _TOTAL.fullmatch(fold(label)) or (not label and not own[0] < line < own[-1])
@@ -189,8 +191,7 @@ def _strays(grid: Grid, labels: dict[int, str], own: list[int], others: list[int
             continue
         lines = [*own, line]
         part = (others, lines) if axis else (lines, others)
-        whole = _whole_numbers(grid, *part)
-        block = np.nan_to_num(grid.numbers(*part)) if whole is None else whole[0]
+        block = np.nan_to_num(_readings(grid, *part)[0].numbers(*part))
         block = block.T if axis else block
         if np.abs(block[:-1].sum(axis=0) - block[-1]).sum() < 0.01 * np.abs(block[-1]).sum():
             if line > own[-1]:

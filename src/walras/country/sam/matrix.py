@@ -96,7 +96,7 @@ def _build(given: Given, stated: dict[str, str]) -> Sam:
     flows = given.values - np.diag(diagonal)
     check_gaps(flows, given.labels, given.origin)
     balanced = balance(flows, given.labels, given.origin)
-    used = balanced.any(axis=0) | balanced.any(axis=1)
+    used = np.asarray(balanced.any(axis=0) | balanced.any(axis=1))
     if not used.any():
         raise DataError(f"{given.origin} holds no payment from one account to another. Check that it is the SAM.")
     labels, descriptions = tuple(compress(given.labels, used)), tuple(compress(given.descriptions, used))
@@ -108,7 +108,7 @@ def _build(given: Given, stated: dict[str, str]) -> Sam:
 
     gaps = gap_table(given.values, given.labels)
     repairs = []
-    if cleared := list(compress(labels, (diagonal[used] != 0) & ~own_use)):
+    if cleared := list(compress(labels, diagonal[used] * ~own_use)):
         repairs.append(f"Left out what accounts pay to themselves: {_some(cleared)}.")
     if abs(gap := gaps["gap"].iloc[0]) > _ROUNDING * np.abs(flows).max():
         repairs.append(

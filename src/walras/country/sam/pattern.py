@@ -79,16 +79,13 @@ class Reading(NamedTuple):
     fit: float
 
 
-def read_pattern(
-    values: Floats, named: Sequence[str | None], stated: Sequence[str | None], *, thorough: bool
-) -> Reading:
+def read_pattern(values: Floats, named: Sequence[str | None], stated: Sequence[str | None]) -> Reading:
     """The broad roles that fit best.
 
     Args:
         values: [row, column] The payments.
         named: The role that each account's name suggests. The payments can outweigh it.
         stated: The roles that are certain.
-        thorough: Whether to try first guesses besides the names.
     """
     sizes = np.abs(values)
     receipts, payments = (np.maximum(sizes.sum(axis=axis), np.finfo(float).tiny) for axis in (1, 0))
@@ -96,8 +93,7 @@ def read_pattern(
     by_name, certain = (np.array([[role == each for each in BROAD] for role in roles]) for roles in (named, stated))
     bonus = ((_NAME_WEIGHT * by_name + _STATED_WEIGHT * certain) @ _ROLE_OF_PROFILE.T)[:, None]
     guesses = [np.where(certain.any(axis=1, keepdims=True), certain, by_name).astype(float)]
-    if thorough:
-        guesses += _guesses(sizes, pays, receives)
+    guesses += _guesses(sizes, pays, receives)
 
     def scores(beliefs: Floats) -> Floats:
         """[account, guess, profile] from beliefs by [account, guess, role]."""
@@ -125,8 +121,7 @@ def read_pattern(
         return beliefs[:, fits.argmax()], float(fits.max())
 
     beliefs, fit = settle(guesses)
-    if thorough:
-        beliefs, fit = max((beliefs, fit), settle(_second_guesses(beliefs, pays)), key=lambda end: end[1])
+    beliefs, fit = max((beliefs, fit), settle(_second_guesses(beliefs, pays)), key=lambda end: end[1])
     return Reading([BROAD[role] for role in beliefs.argmax(axis=1)], fit)
 
 

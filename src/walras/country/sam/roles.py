@@ -54,17 +54,16 @@ def _broad(role: str | None) -> str | None:
 
 
 def _broad_roles(values: Floats, named: list[str | None], stated: list[str | None], origin: str) -> list[str]:
-    reading = read_pattern(values, named, stated, thorough=False)
-    # Names that cover the circular flow, and that the payments bear out, leave nothing to search for.
+    reading = read_pattern(values, named, stated)
+    # Names that cover the circular flow, and that the payments bear out, show that the matrix is the right way round.
     borne_out = {role for role, name in zip(reading.roles, named, strict=True) if role == name}
     if reading.fit > _GOOD_FIT and borne_out >= {"factor", "household", "rest_of_world"}:
         return reading.roles
-    reading = read_pattern(values, named, stated, thorough=True)
     # A mistake in the stated roles must not pass for a transposed matrix, nor hide one.
     unstated = [None] * len(stated)
     hints = [role or name for role, name in zip(stated, named, strict=True)]
-    upright = read_pattern(values, hints, unstated, thorough=True) if any(stated) else reading
-    if read_pattern(values.T, hints, unstated, thorough=True).fit > upright.fit + _CLEARLY_BETTER:
+    upright = read_pattern(values, hints, unstated) if any(stated) else reading
+    if read_pattern(values.T, hints, unstated).fit > upright.fit + _CLEARLY_BETTER:
         raise DataError(
             f"{origin} looks transposed: its payments make sense only if each row pays the column. "
             "In a SAM the column pays the row, so that wages stand in the row of labour. Transpose it."
@@ -89,7 +88,7 @@ class _Draft:
         self.roles[account], self.reasons[account], self._open[account] = role, reason, False
 
     def find_sectors(self) -> None:
-        pays_factors, pays_activities = (self._values[self._are(role)].any(axis=0) for role in ("factor", "activity"))
+        pays_factors, pays_activities = (self._are(role) @ np.abs(self._values) for role in ("factor", "activity"))
         for account in self._unsettled("commodity"):
             if pays_factors[account] and not pays_activities[account]:
                 self.settle(account, "sector", "it both pays factors and sells to users")
@@ -115,6 +114,7 @@ class _Draft:
         # Exports include their margins, so they can exceed the output of a good that is also sold at home.
         home = np.maximum(output - self._exports, 0.01 * output)
         bases, paid = np.maximum([home, self._imports, self._exports], 0), np.abs(self._values[accounts])
+        bases, paid = bases * paid.any(axis=0), paid / paid.sum(axis=1, keepdims=True)
         likeness = np.sqrt(paid) @ np.sqrt(bases / np.maximum(bases.sum(axis=1, keepdims=True), 1e-300)).T
         likeness[(paid > 0) @ (bases == 0).T] = -np.inf
         best = max(permutations(range(len(accounts))), key=lambda order: np.trace(likeness[:, order]))
