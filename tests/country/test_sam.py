@@ -188,3 +188,13 @@ def test_a_sector_keeps_its_use_of_its_own_good(shared):
 def test_the_matrix_that_lost_its_minus_signs_is_refused(shared):
     with pytest.raises(DataError, match=r"General investment saving.*Government"):
         read_sam(shared / "data/sam/kenya-2014-damaged.xlsx")
+
+
+def test_labels_may_stand_on_the_right(table, tmp_path):
+    table.assign(account=table.index).to_csv(tmp_path / "sam.csv", index=False)
+    assert read_sam(tmp_path / "sam.csv").fingerprint == read_sam(table).fingerprint
+
+
+def test_an_activity_named_like_a_commodity_stays_an_activity(table):
+    renamed = {"a-farm": "Products of farms"}
+    assert list(read_sam(table.rename(index=renamed, columns=renamed)).roles.values()) == list(ROLES.values())

@@ -13,8 +13,9 @@ import numpy as np
 
 from walras.country.sam.balancing import check_gaps
 from walras.errors import DataError
-from walras.tables import Grid, Labels, did_you_mean, fold, read_grids
+from walras.tables import Grid, Labels, did_you_mean, read_grids
 from walras.tables.grid import column_letters
+from walras.tables.labels import fold_name
 from walras.tables.numbers import Floats, matches
 from walras.tables.typed import frame_grid
 
@@ -95,8 +96,9 @@ def _largest(grids: Mapping[str, Grid], name: str) -> tuple[Grid, _Corner]:
 
 def _corner(grid: Grid) -> _Corner:
     rows = np.flatnonzero(grid.filled.sum(axis=1) > 2)[:_HEADER_ROWS]
-    columns = np.flatnonzero(grid.filled.sum(axis=0) > 2)[:_LABEL_COLUMNS]
-    folded = cache(lambda text: text if text[:1].isdigit() else fold(text))
+    columns = np.flatnonzero(grid.filled.sum(axis=0) > 2)
+    columns = np.union1d(columns[:_LABEL_COLUMNS], columns[-2:])
+    folded = cache(lambda text: text if text.lstrip("-")[:1].isdigit() else fold_name(text))
     across = [set(map(folded, cells)) - {""} for cells in grid.labels(rows).tolist()]
     down = [set(map(folded, cells)) - {""} for cells in grid.labels(columns=columns).T.tolist()]
     best, best_rank = _Corner(0, 0, 0), (0.0, 0)
@@ -117,23 +119,28 @@ def _corner(grid: Grid) -> _Corner:
 
 def _read(name: str, grid: Grid, corner: _Corner) -> Given:
     beside = dict(enumerate(grid.labels(columns=[corner.column])[corner.row + 1 :, 0], corner.row + 1))
-    above = dict(enumerate(grid.labels([corner.row])[0, corner.column + 1 :], corner.column + 1))
-    shared = {fold(label) for label in beside.values()} & {fold(label) for label in above.values()}
+    header = list(enumerate(grid.labels([corner.row])[0]))
+    sides = dict(header[corner.column + 1 :]), dict(header[: corner.column])
+    known = set(map(fold_name, beside.values())) - {""}
+    above = max(sides, key=lambda side: len(known.intersection(map(fold_name, side.values()))))
+    shared = {fold_name(label) for label in beside.values()} & {fold_name(label) for label in above.values()}
     shared = {label for label in shared if label and not _TOTAL.fullmatch(label)}
     if not 2 <= len(shared) <= _MAX_ACCOUNTS:
         raise DataError(
             f"{grid.name} has {len(shared)} labels that head both a row and a column. A SAM has 2 to {_MAX_ACCOUNTS} "
             "accounts, with the same labels above the columns and to the left of the rows."
         )
-    rows = [row for row, label in beside.items() if fold(label) in shared]
-    columns = [column for column, label in above.items() if fold(label) in shared]
+    rows = [row for row, label in beside.items() if fold_name(label) in shared]
+    columns = [column for column, label in above.items() if fold_name(label) in shared]
     rows, columns = (
         sorted(rows + _strays(grid, beside, rows, columns, axis=0)),
         sorted(columns + _strays(grid, above, columns, rows, axis=1)),
     )
     labels = tuple(" ".join(beside[row].split()) for row in rows)
-    values = _values(grid, rows, columns, [fold(beside[row]) for row in rows], [fold(above[x]) for x in columns])
-    down, across = [fold(label) for label in labels], [fold(above[column]) for column in columns]
+    values = _values(
+        grid, rows, columns, [fold_name(beside[row]) for row in rows], [fold_name(above[x]) for x in columns]
+    )
+    down, across = [fold_name(label) for label in labels], [fold_name(above[column]) for column in columns]
     faults = _faults(down, across, [f"row {grid.row_names[row]}" for row in rows], list(labels), "column")
     places = [f"column {column_letters(column)}" for column in columns]
     faults += _faults(across, down, places, [above[column] for column in columns], "row")
@@ -147,7 +154,7 @@ def _read(name: str, grid: Grid, corner: _Corner) -> Given:
         )
     position = {label: place for place, label in enumerate(across)}
     values = values[:, [position[label] for label in down]]
-    return Given(name, grid.name, labels, _descriptions(grid, corner, rows, columns[0]), values)
+    return Given(name, grid.name, labels, _descriptions(grid, corner, rows, columns), values)
 
 
 def _values(grid: Grid, rows: list[int], columns: list[int], down: list[str], across: list[str]) -> Floats:
@@ -180,7 +187,7 @@ def _strays(grid: Grid, labels: dict[int, str], own: list[int], others: list[int
     filled = np.asarray((grid.filled.T if axis else grid.filled)[:, others].any(axis=1))
     strays, known = [], set(own)
     for line, label in labels.items():
-        is_total = _TOTAL.fullmatch(fold(label)) or (not label and not own[0] < line < own[-1])
+        is_total = _TOTAL.fullmatch(fold_name(label)) or (not label and not own[0] < line < own[-1])
         if line > own[-1] and is_total and (label or filled[line]):
             break
         if line in known or is_total or not filled[line]:
@@ -214,8 +221,9 @@ def _faults(own: list[str], others: list[str], places: list[str], written: list[
     return faults
 
 
-def _descriptions(grid: Grid, corner: _Corner, rows: list[int], first_column: int) -> tuple[str, ...]:
-    """The wordiest of the other columns to the left of the numbers."""
-    beside = grid.labels(rows, [column for column in range(first_column) if column != corner.column]).T.tolist()
+def _descriptions(grid: Grid, corner: _Corner, rows: list[int], columns: list[int]) -> tuple[str, ...]:
+    """The wordiest of the other columns on the labels' side of the numbers."""
+    side = range(columns[0]) if corner.column < columns[0] else range(columns[-1] + 1, grid.shape[1])
+    beside = grid.labels(rows, [column for column in side if column != corner.column]).T.tolist()
     wordy = [[" ".join(cell.split()) if re.search(r"[^\W\d]", cell) else "" for cell in cells] for cells in beside]
     return tuple(max(wordy, key=lambda cells: sum(map(len, cells)), default=[""] * len(rows)))

@@ -93,7 +93,8 @@ def read_pattern(values: Floats, named: Sequence[str | None], stated: Sequence[s
     by_name, certain = (np.array([[role == each for each in BROAD] for role in roles]) for roles in (named, stated))
     bonus = ((_NAME_WEIGHT * by_name + _STATED_WEIGHT * certain) @ _ROLE_OF_PROFILE.T)[:, None]
     guesses = [np.where(certain.any(axis=1, keepdims=True), certain, by_name).astype(float)]
-    guesses += _guesses(sizes, pays, receives)
+    # Nearly complete names are a good enough start, which saves most of the work.
+    guesses += _guesses(sizes, pays, receives, 1 if by_name.any(axis=1).mean() > 0.9 else _SEEDS)
 
     def scores(beliefs: Floats) -> Floats:
         """[account, guess, profile] from beliefs by [account, guess, role]."""
@@ -136,11 +137,11 @@ def _second_guesses(beliefs: Floats, pays: Floats) -> list[Floats]:
     return [guess]
 
 
-def _guesses(sizes: Floats, pays: Floats, receives: Floats) -> list[Floats]:
+def _guesses(sizes: Floats, pays: Floats, receives: Floats, count: int) -> list[Floats]:
     """[account, role] Beliefs that follow if a large account, which does not pay those who pay it, is a factor."""
     one_way = sizes.sum(axis=1) * (1 - np.sqrt(pays * receives).sum(axis=1)) ** 4
     guesses = []
-    for factor in np.argsort(-one_way)[:_SEEDS]:
+    for factor in np.argsort(-one_way)[:count]:
         for producer in ("activity", "commodity"):
             guess = np.zeros((len(sizes), len(BROAD)))
             guess[receives[factor] > pays[factor], BROAD.index(producer)] = 1

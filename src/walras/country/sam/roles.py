@@ -34,12 +34,20 @@ def infer_roles(
     """Each account's role, the reason for each, and warnings. Refuses a matrix in which the row pays the column."""
     named = [suggested_role(*texts) for texts in zip(labels, descriptions, strict=True)]
     broad = _broad_roles(values, [_broad(role) for role in named], [_broad(stated.get(x)) for x in labels], origin)
+    # Whatever its name, a producer that sells only to commodities and as own consumption is an activity.
+    kinds = np.array(broad)
+    producers = (kinds == "factor") @ np.abs(values) > 0
+    outlets = (kinds == "commodity") & ~producers
+    for account in np.flatnonzero((kinds == "commodity") & producers):
+        buyers = values[account] != 0
+        if outlets[buyers].any() and (outlets | (kinds == "household"))[buyers].all():
+            broad[int(account)] = "activity"
     draft = _Draft(values, labels, descriptions, broad)
-    for account, label in enumerate(labels):
+    for place, label in enumerate(labels):
         if label in stated:
-            draft.settle(account, stated[label], "stated in [accounts]")
-        elif _broad(named[account]) == broad[account]:
-            draft.reasons[account] = f"its name, and it {draft.reasons[account].removeprefix('it ')}"
+            draft.settle(place, stated[label], "stated in [accounts]")
+        elif _broad(named[place]) == broad[place]:
+            draft.reasons[place] = f"its name, and {draft.reasons[place]}"
     draft.find_sectors()
     draft.sort_investment(named)
     draft.sort_margins()
