@@ -9,10 +9,11 @@ from pandas.testing import assert_frame_equal
 
 import walras
 from walras import Economy, NoEquilibriumError, Scenario, ScenarioError, solve
+from walras.rules.columns import MONEY
 from walras.tables import csv_text
 from walras.world.checks import equilibrium_gaps
 from walras.world.outcomes import Outcomes
-from walras.world.outcomes.base import MONEY, Point
+from walras.world.outcomes.base import Point
 from walras.world.result import COLUMNS
 
 WAR = Scenario("War").tariff(importer="North", exporter="East", add="25%", both_ways=True)

@@ -1,6 +1,17 @@
 """The description of a result column, from which `walras explain` and the reference pages are made."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, ClassVar
+
+from walras.solvers import Array
+
+PERCENT = "percent change"
+MONEY = "money, at new prices"
+VOLUME = "money, at baseline prices"
+SHARE = "share, from 0 to 1"
+RATE = "rate; 0.05 is 5%"
 
 
 @dataclass(frozen=True)
@@ -12,3 +23,38 @@ class ResultColumn:
     name: str
     unit: str
     meaning: str
+
+
+class Column(cached_property[Array]):
+    """A cached array that is also a column. Its docstring is its meaning."""
+
+    unit: str
+
+
+def column(unit: str) -> Callable[[Callable[[Any], Array]], Column]:
+    """Declare a method of a `ResultTable` to be one of its columns."""
+
+    def declare(method: Callable[[Any], Array]) -> Column:
+        declared = Column(method)
+        declared.unit = unit
+        return declared
+
+    return declare
+
+
+class ResultTable:
+    """A table whose columns are computed when they are first asked for."""
+
+    name: ClassVar[str]
+    keys: ClassVar[tuple[str, ...]]
+
+    @classmethod
+    @cache
+    def columns(cls) -> list[ResultColumn]:
+        """Return the description of each column, in order."""
+        return [
+            ResultColumn(cls.name, cls.keys, name, member.unit, " ".join((member.__doc__ or "").split()))
+            for owner in cls.__mro__
+            for name, member in vars(owner).items()
+            if isinstance(member, Column)
+        ]

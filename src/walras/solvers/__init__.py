@@ -1,6 +1,7 @@
 """Solvers for x = step(x). They know nothing of what x means."""
 
 from walras.solvers.anderson import anderson, anderson_batch
+from walras.solvers.chord import SingularError, chord
 from walras.solvers.continuation import continuation
 from walras.solvers.newton import newton
 from walras.solvers.progress import Array, IterationLimitError, Progress, StalledError, Step, relative_gaps
@@ -10,10 +11,12 @@ __all__ = [
     "Array",
     "IterationLimitError",
     "Progress",
+    "SingularError",
     "StalledError",
     "Step",
     "anderson",
     "anderson_batch",
+    "chord",
     "continuation",
     "gauss_seidel",
     "newton",

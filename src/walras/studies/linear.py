@@ -15,7 +15,7 @@ from walras.errors import NoEquilibriumError, ScenarioError
 from walras.solvers import Array, anderson_batch
 from walras.studies.perturbing import Perturbation, batch_size
 from walras.studies.variables import Variables, values_at
-from walras.world.accounts import ratio
+from walras.theory.ratios import ratio
 from walras.world.equations import Model
 from walras.world.outcomes.base import Numeraire, Point
 from walras.world.sweep import Sweep

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from walras.solvers import Array
-from walras.world.accounts import ratio
+from walras.theory.ratios import ratio
 
 BLOCK_CELLS = 250_000
 QUANTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}

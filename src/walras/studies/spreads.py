@@ -18,8 +18,8 @@ from walras.studies.moments import Summary, comparison, in_blocks, spread
 from walras.studies.study import Study
 from walras.studies.variables import table_keys
 from walras.tables.saving import save_tables
+from walras.theory.ratios import ratio
 from walras.world import Result
-from walras.world.accounts import ratio
 
 POLICY, WITHOUT = "study", "without policy"
 QUICK_WORK = 2e7

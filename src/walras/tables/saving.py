@@ -1,17 +1,30 @@
 """Saving a set of tables where the user points: a workbook if the name ends in .xlsx, and else a folder."""
 
 import json
+import platform
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from walras.errors import DataError
 from walras.tables.formats import csv_text, is_our_workbook, workbook_bytes
 from walras.tables.output import check_folder, write_file, write_folder
+from walras.version import __version__
 
 _NOT_FOLDERS = {".csv", ".xls", ".ods", ".zip", ".json", ".parquet", ".html", ".npz", ".toml", ".walras"}
+
+
+def versions() -> dict[str, str]:
+    """The releases that a result depends on, for its record."""
+    return {
+        "walras": __version__,
+        "numpy": np.__version__,
+        "pandas": pd.__version__,
+        "python": platform.python_version(),
+    }
 
 
 def is_workbook_name(path: Path) -> bool:

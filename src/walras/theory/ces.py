@@ -68,3 +68,28 @@ def isoelastic(base: Array, *responses: tuple[float, Array]) -> Array:
     """
     powers = [elasticity * log_price for elasticity, log_price in responses if elasticity]
     return base * np.exp(sum(powers[1:], powers[0])) if powers else base
+
+
+class Nest:
+    """Nests side by side, each with its own elasticity. Members run along the last axis but one.
+
+    A negative elasticity gives a transformation frontier. With the inverse of the elasticity, quantities go in
+    and prices come out.
+    """
+
+    def __init__(self, values: Array, elasticity: Array) -> None:
+        total = values.sum(0)
+        self.shares = np.where(total == 0, 1 / max(len(values), 1), values / np.where(total == 0, 1, total))
+        self.is_member, self.elasticity = values != 0, elasticity
+        self.excess = 0.0 if is_near_cobb_douglas(1 - elasticity) else None
+
+    def __call__(self, log_prices: Array) -> tuple[Array, Array]:
+        """Return the log index, and each member's quantity for a unit of the aggregate, as changes."""
+        log_prices = np.where(self.is_member, log_prices, 0)
+        index = aggregate(1 - self.elasticity, log_prices, self._mix, self.excess).log_index
+        return index, np.exp(self.elasticity * (index[..., None, :] - log_prices))
+
+    def _mix(self, by_member: Array) -> Array:
+        return (
+            np.einsum("kx,...kx->...x", self.shares, by_member) if len(self.shares) else np.ones_like(self.elasticity)
+        )

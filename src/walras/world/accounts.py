@@ -112,9 +112,3 @@ class Repair:
     def __str__(self) -> str:
         size = f"{self.size:,.0f}" if abs(self.size) >= 1000 else f"{self.size:.3g}"
         return f"{self.description} ({self.count:,} cell{'s' * (self.count != 1)}, {size} in all)."
-
-
-def ratio(part: Array, whole: Array, otherwise: Array | float = 0.0) -> Array:
-    """Return part / whole, and `otherwise` where the whole is zero."""
-    empty = whole == 0
-    return np.where(empty, otherwise, part / np.where(empty, 1, whole))

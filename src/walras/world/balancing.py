@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from walras.solvers import Progress
-from walras.world.accounts import Accounts, ratio
+from walras.theory.ratios import ratio
+from walras.world.accounts import Accounts
 from walras.world.calibration import Calibration, calibrate
 from walras.world.equations import Model
 from walras.world.equilibrium import find_equilibrium

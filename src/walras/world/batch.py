@@ -3,7 +3,7 @@
 import numpy as np
 
 from walras.solvers import Array, anderson_batch
-from walras.world.accounts import ratio
+from walras.theory.ratios import ratio
 from walras.world.checks import CHECK_MARGIN
 from walras.world.diagnosis import is_sound
 from walras.world.equations import Model, State

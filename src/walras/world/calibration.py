@@ -7,7 +7,8 @@ import numpy as np
 
 from walras.solvers import Array
 from walras.theory.products import times
-from walras.world.accounts import Accounts, Traits, ratio
+from walras.theory.ratios import ratio
+from walras.world.accounts import Accounts, Traits
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from walras.solvers import Array
-from walras.world.accounts import Accounts, ratio
+from walras.theory.ratios import ratio
+from walras.world.accounts import Accounts
 from walras.world.outcomes import Outcomes
 
 CHECK_MARGIN = 1000

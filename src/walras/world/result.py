@@ -1,6 +1,5 @@
 """The answer to a scenario: labelled tables, and the record of how they were found."""
 
-import platform
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -10,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from walras.solvers import Array, Progress
-from walras.tables.saving import save_tables
-from walras.version import __version__
+from walras.tables.saving import save_tables, versions
 from walras.world.checks import Gaps, residual_table
 from walras.world.decomposition import COLUMNS as PART_COLUMNS
 from walras.world.decomposition import decompose
@@ -121,9 +119,8 @@ class Result:
     def record(self) -> dict[str, Any]:
         """Return what `run.json` holds: all that is needed to trace and repeat the run."""
         economy, options = self.economy, self.scenario.options
-        versions = {"walras": __version__, "numpy": np.__version__, "pandas": pd.__version__}
         return {
-            "versions": versions | {"python": platform.python_version()},
+            "versions": versions(),
             "data": {
                 "name": economy.name,
                 "origin": economy.origin,

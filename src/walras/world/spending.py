@@ -7,8 +7,8 @@ import numpy as np
 from walras.errors import ScenarioError
 from walras.solvers import Array
 from walras.theory.les import Les
+from walras.theory.ratios import ratio
 from walras.theory.welfare import Hicksian, hicksian
-from walras.world.accounts import ratio
 from walras.world.options import Options
 from walras.world.shocks import Shocks
 

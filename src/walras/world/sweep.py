@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from walras.solvers import Array
-from walras.world.accounts import ratio
+from walras.theory.ratios import ratio
 from walras.world.equations import Flows, Model, State
 
 LARGEST_MOVE = 0.3

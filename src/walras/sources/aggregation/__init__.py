@@ -9,8 +9,9 @@ from walras.solvers import Array
 from walras.sources.aggregation.maps import Map, Merger, plan
 from walras.sources.amending.deriving import check_economy, derive
 from walras.sources.defaults import listing
+from walras.theory.ratios import ratio
 from walras.world import Economy
-from walras.world.accounts import Accounts, Traits, ratio
+from walras.world.accounts import Accounts, Traits
 from walras.world.spending import DEFAULT_FRISCH
 
 __all__ = ["aggregate"]

@@ -10,7 +10,8 @@ from walras.solvers import Array
 from walras.sources.amending.matching import Cover, Source, read_rows, report_uncovered
 from walras.sources.defaults import default_labour_shares, listing
 from walras.tables import Column, fold
-from walras.world.accounts import Accounts, ratio
+from walras.theory.ratios import ratio
+from walras.world.accounts import Accounts
 from walras.world.placing import refuse_rows
 
 _COLUMNS = [

@@ -11,7 +11,8 @@ from walras.solvers import Array
 from walras.sources.amending.matching import Cover, Source, read_rows, report_uncovered
 from walras.sources.defaults import listing
 from walras.tables import Column, Table
-from walras.world.accounts import Accounts, ratio
+from walras.theory.ratios import ratio
+from walras.world.accounts import Accounts
 from walras.world.placing import refuse_rows
 
 _COLUMNS = [

@@ -9,8 +9,9 @@ from walras.errors import DataError, NoEquilibriumError
 from walras.solvers import Array
 from walras.sources.defaults import default_traits
 from walras.sources.hat.layout import SUM_TOLERANCE, HatFile, to_model
+from walras.theory.ratios import ratio
 from walras.world import Economy
-from walras.world.accounts import Accounts, Repair, Traits, ratio
+from walras.world.accounts import Accounts, Repair, Traits
 from walras.world.balancing import balance
 from walras.world.calibration import calibrate
 from walras.world.consistency import accounting_gaps, check_accounts

@@ -7,8 +7,9 @@ import numpy as np
 
 from walras.errors import DataError
 from walras.sources.hat.layout import to_file, write_npz
+from walras.theory.ratios import ratio
 from walras.world import Economy
-from walras.world.accounts import Accounts, ratio
+from walras.world.accounts import Accounts
 from walras.world.calibration import calibrate
 
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from walras.solvers import Array
-from walras.world.accounts import Accounts, Repair, ratio
+from walras.theory.ratios import ratio
+from walras.world.accounts import Accounts, Repair
 
 MOST_RESCALING = 0.5
 """The largest share by which a region's final purchases from itself are raised or cut to keep its GDP."""

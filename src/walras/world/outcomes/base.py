@@ -1,22 +1,16 @@
 """What the result tables share: the equilibrium that they describe, and the declaration of a column."""
 
-from collections.abc import Callable
-from functools import cache, cached_property
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from walras.errors import ScenarioError
-from walras.rules.columns import ResultColumn
+from walras.rules.columns import ResultTable
 from walras.rules.rule import Axes
 from walras.solvers import Array
-from walras.world.accounts import Accounts, ratio
+from walras.world.accounts import Accounts
 from walras.world.equations import Flows, Model, State
-
-PERCENT = "percent change"
-MONEY = "money, at new prices"
-VOLUME = "money, at baseline prices"
-SHARE = "share, from 0 to 1"
 
 Numeraire = tuple[int, ...]
 """Empty for world factor income, (region,) for a wage, (sector, region) for a producer price."""
@@ -38,11 +32,6 @@ def find_numeraire(name: str, axes: Axes, accounts: Accounts) -> Numeraire:
         return cell
     except ScenarioError as error:
         raise ScenarioError(f"[model], numeraire: {error}") from None
-
-
-def percent(new: Array, old: Array | float = 1.0) -> Array:
-    """Return the change in percent, which is empty from a zero baseline."""
-    return 100 * (ratio(new, np.asarray(old), np.nan) - 1)
 
 
 class Point:
@@ -119,38 +108,8 @@ class Point:
         return self.model.production.factor_use(self.flows.costs, self.flows.outlay, self.flows.factors, by_sector=True)
 
 
-class Column(cached_property[Array]):
-    """A cached array that is also a column. Its docstring is its meaning."""
-
-    unit: str
-
-
-def column(unit: str) -> Callable[[Callable[[Any], Array]], Column]:
-    """Declare a method of a `Table` to be one of its columns."""
-
-    def declare(method: Callable[[Any], Array]) -> Column:
-        declared = Column(method)
-        declared.unit = unit
-        return declared
-
-    return declare
-
-
-class Table:
+class Table(ResultTable):
     """One result table. Its arrays have the reverse of `keys` as their last axes."""
-
-    name: ClassVar[str]
-    keys: ClassVar[tuple[str, ...]]
 
     def __init__(self, point: Point) -> None:
         self.point, self.flows, self.accounts, self.nominal = point, point.flows, point.accounts, point.nominal
-
-    @classmethod
-    @cache
-    def columns(cls) -> list[ResultColumn]:
-        """Return the description of each column, in order."""
-        return [
-            ResultColumn(cls.name, cls.keys, name, member.unit, " ".join((member.__doc__ or "").split()))
-            for name, member in vars(cls).items()
-            if isinstance(member, Column)
-        ]

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from walras.rules.columns import MONEY, PERCENT, VOLUME, column
 from walras.solvers import Array
-from walras.world.accounts import ratio
-from walras.world.outcomes.base import MONEY, PERCENT, VOLUME, Table, column, percent
+from walras.theory.ratios import percent, ratio
+from walras.world.outcomes.base import Table
 
 
 class FactorTable(Table):

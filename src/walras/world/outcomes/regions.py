@@ -4,11 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from walras.rules.columns import MONEY, PERCENT, VOLUME, column
 from walras.solvers import Array
 from walras.theory.products import times
+from walras.theory.ratios import percent, ratio
 from walras.theory.welfare import Hicksian
-from walras.world.accounts import ratio
-from walras.world.outcomes.base import MONEY, PERCENT, VOLUME, Table, column, percent
+from walras.world.outcomes.base import Table
 from walras.world.sourcing import over_uses
 
 POINTS = "percent of baseline final spending"

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from walras.rules.columns import MONEY, PERCENT, SHARE, VOLUME, column
 from walras.solvers import Array
 from walras.theory.les import Les
+from walras.theory.ratios import percent, ratio
 from walras.theory.welfare import consumer_surplus
-from walras.world.accounts import ratio
-from walras.world.outcomes.base import MONEY, PERCENT, SHARE, VOLUME, Table, column, percent
+from walras.world.outcomes.base import Table
 
 SURPLUS = "money, with world factor income held fixed"
 

@@ -4,9 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
+from walras.rules.columns import MONEY, PERCENT, SHARE, VOLUME, column
 from walras.solvers import Array
-from walras.world.accounts import ratio
-from walras.world.outcomes.base import MONEY, PERCENT, SHARE, VOLUME, Table, column, percent
+from walras.theory.ratios import percent, ratio
+from walras.world.outcomes.base import Table
 from walras.world.outcomes.regions import use_shares
 
 

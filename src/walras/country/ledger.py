@@ -1,0 +1,39 @@
+"""The payments of the model, entered block by block. An equilibrium is a state in which the books balance."""
+
+import numpy as np
+
+from walras.solvers import Array
+
+EVERYONE = slice(None)
+
+
+class Ledger:
+    """Each account's receipts and outlays; and, for a single state, the whole matrix."""
+
+    def __init__(self, batch: tuple[int, ...], size: int, keep_matrix: bool) -> None:
+        self.receipts, self.outlays = np.zeros((2, *batch, size))
+        self.matrix = np.zeros((size, size) if keep_matrix else (0, 0))
+
+    def pay(
+        self, rows: slice, columns: slice, values: Array, by_payer: Array | float, by_payee: Array | None = None
+    ) -> None:
+        """Enter `values[payee, payer]`, times a factor for each payer, and one for each payee."""
+        if not values.size:
+            return
+        scale = by_payer * np.ones(values.shape[1])
+        received = scale @ values.T
+        self.receipts[..., rows] += received if by_payee is None else received * by_payee
+        self.outlays[..., columns] += scale * (values.sum(0) if by_payee is None else by_payee @ values)
+        if self.matrix.size:
+            self.matrix[rows, columns] += values * scale * (1 if by_payee is None else by_payee[:, None])
+
+    def enter(self, rows: slice, columns: slice, values: Array) -> None:
+        """Enter payments that are already worked out, by [payee, payer]."""
+        self.receipts[..., rows] += values.sum(-1)
+        self.outlays[..., columns] += values.sum(-2)
+        if self.matrix.size:
+            self.matrix[rows, columns] += values
+
+    def left(self, accounts: slice) -> Array:
+        """Return what some accounts have received and not yet paid out."""
+        return self.receipts[..., accounts] - self.outlays[..., accounts]

@@ -1,0 +1,165 @@
+"""The answer to a country scenario."""
+
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from walras.country import outcomes
+from walras.country.macro import MEANINGS, totals
+from walras.country.outcomes import Point, Table
+from walras.country.sam import Sam
+from walras.country.scenario import Scenario
+from walras.rules.columns import PERCENT, VOLUME, ResultColumn
+from walras.solvers import Progress
+from walras.tables.saving import save_tables, versions
+from walras.theory.ratios import percent
+
+COLUMNS = (
+    *(column for table in outcomes.TABLES for column in table.columns()),
+    ResultColumn("factor_use", ("factor", "activity"), "employment", VOLUME, "The quantity that the activity uses."),
+    ResultColumn("factor_use", ("factor", "activity"), "employment_pct", PERCENT, "The same."),
+    ResultColumn("factor_use", ("factor", "activity"), "price_pct", PERCENT, "The price that the activity pays."),
+    *(
+        ResultColumn("macro", ("variable",), name, "a row of baseline, value, change_pct", text)
+        for name, text in MEANINGS.items()
+    ),
+)
+HEADLINE = ["welfare_pct", "equivalent_variation", "income_pct", "cost_of_living_pct"]
+
+
+class Result:
+    """An equilibrium that has passed its checks. Tables are built when first used.
+
+    Attributes:
+        baseline: The balanced SAM that the model was calibrated to, with its roles.
+        scenario: The scenario.
+        checks: The largest relative gap in the new SAM, and in the factor markets.
+        warnings: What a reader of this result should know, beyond the SAM's own warnings.
+    """
+
+    def __init__(
+        self, sam: Sam, scenario: Scenario, point: Point, progress: Progress, warnings: tuple[str, ...]
+    ) -> None:
+        self.baseline, self.scenario, self.warnings = sam, scenario, warnings
+        self._point, self._progress = point, progress
+        self._values = new = point.at.restored(point.matrix, point.flows.indexes.consumer_prices[0])
+        sizes = (
+            np.maximum(np.abs(new).sum(0), point.model.unit * np.abs(sam.values).sum(0)) + 1e-3 * point.model.economy
+        )
+        paid = point.matrix[point.at.factors, point.at.activities] - point.base.levies[point.at.factors] * point.matrix[
+            point.at.activities
+        ].sum(1)
+        hired = np.divide(
+            paid,
+            point.base.factor_use * np.exp(point.flows.log_wage),
+            out=np.zeros_like(paid),
+            where=point.base.factor_use > 0,
+        )
+        self.checks = {
+            "the SAM's balance": float(np.abs((new.sum(0) - new.sum(1)) / sizes).max()),
+            "factor markets": float(np.abs(hired.ravel() @ point.model.factor_demand - 1).max(initial=0)),
+        }
+
+    @property
+    def iterations(self) -> int:
+        """How many iterations the solver took."""
+        return len(self._progress.residuals)
+
+    @cached_property
+    def households(self) -> pd.DataFrame:
+        """Welfare, income, spending and saving, by household."""
+        return self._frame(outcomes.HouseholdTable)
+
+    @cached_property
+    def activities(self) -> pd.DataFrame:
+        """Output, value added and prices, by activity."""
+        return self._frame(outcomes.ActivityTable)
+
+    @cached_property
+    def commodities(self) -> pd.DataFrame:
+        """Prices, output, home sales and trade, by commodity."""
+        return self._frame(outcomes.CommodityTable)
+
+    @cached_property
+    def factors(self) -> pd.DataFrame:
+        """Prices, employment and income, by factor."""
+        return self._frame(outcomes.FactorTable)
+
+    @cached_property
+    def enterprises(self) -> pd.DataFrame:
+        """Income, tax and saving, by enterprise."""
+        return self._frame(outcomes.EnterpriseTable)
+
+    @cached_property
+    def factor_use(self) -> pd.DataFrame:
+        """Employment and prices, by factor and the activities that use it."""
+        at, flows, use = self._point.at, self._point.flows, self._point.base.factor_use
+        cells, change = np.nonzero(use), flows.production.factor_use
+        index = pd.MultiIndex.from_arrays(
+            [at.labels[at.factors][cells[0]], at.labels[cells[1]]], names=["factor", "activity"]
+        )
+        columns = {
+            "employment": use * change,
+            "employment_pct": percent(change),
+            "price_pct": percent(np.exp(flows.log_wage)),
+        }
+        return pd.DataFrame({name: values[cells] for name, values in columns.items()}, index)
+
+    @cached_property
+    def macro(self) -> pd.DataFrame:
+        """GDP, its parts, the government's and the foreign balance, price indices and total welfare."""
+        pairs = totals(self._point, self.households["equivalent_variation"].sum())
+        table = pd.DataFrame(list(pairs.values()), pd.Index(list(pairs), name="variable"), ["baseline", "value"])
+        return table.assign(change_pct=percent(table["value"].to_numpy(), table["baseline"].to_numpy()))
+
+    @cached_property
+    def sam(self) -> pd.DataFrame:
+        """The new SAM, balanced, with the accounts of the old one. The column pays the row."""
+        accounts = self.baseline.accounts
+        return pd.DataFrame(self._values + 0.0, pd.Index(accounts, name="account"), list(accounts))
+
+    def _frame(self, kind: type[Table]) -> pd.DataFrame:
+        table = kind(self._point)
+        with np.errstate(all="ignore"):
+            columns = {column.name: getattr(table, column.name) + 0.0 for column in kind.columns()}
+        return pd.DataFrame(columns, pd.Index(self._point.at.labels[table.rows].tolist(), name=kind.keys[0]))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the tables by the names of their files."""
+        names = [*(table.name for table in outcomes.TABLES), "factor_use", "macro", "sam"]
+        return {name: table for name in names if len(table := getattr(self, name))}
+
+    def record(self) -> dict[str, Any]:
+        """Return what `run.json` holds: all that is needed to trace and repeat the run."""
+        sam, settings = self.baseline, self.scenario._settings
+        return {
+            "versions": versions(),
+            "data": {"name": sam.name, "origin": sam.origin, "fingerprint": sam.fingerprint, "roles": dict(sam.roles)},
+            "scenario": self.scenario.to_dict(),
+            "elasticities": settings.elasticities.model_dump(mode="json"),
+            "closure": settings.closure.model_dump(mode="json", exclude_none=True),
+            "numeraire": settings.closure.numeraire,
+            "repairs": list(sam.repairs),
+            "warnings": [*sam.warnings, *self.warnings],
+            "solver": {"name": "auto", "iterations": self.iterations},
+            "residuals": {"final": self._progress.residuals[-1]},
+            "checks": self.checks,
+        }
+
+    def save(self, path: str | Path) -> None:
+        """Write the tables and the record: to a folder, or to a .xlsx workbook."""
+        save_tables(Path(path), self.tables(), self.record())
+
+    def _title(self) -> str:
+        return f"{self.scenario.name or 'Scenario'} on {self.baseline.name}: solved in {self.iterations} iterations"
+
+    def __repr__(self) -> str:
+        return f"{self._title()}\n{self.households[HEADLINE].to_string(float_format='{:.3f}'.format, max_rows=30)}"
+
+    def _repr_html_(self) -> str:
+        table = self.households[HEADLINE].to_html(float_format="{:.3f}".format, max_rows=30, na_rep="")
+        return f"<p>{escape(self._title())}</p>{table}"

@@ -1,0 +1,65 @@
+"""A question to ask of the country model."""
+
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field
+
+from walras.country.closure import Closure
+from walras.country.elasticities import Elasticities, read_values
+from walras.country.rules import KINDS
+from walras.errors import DataError, ScenarioError
+from walras.rules.book import RuleBook, Settings
+from walras.rules.entries import beside
+from walras.rules.values import Selector
+
+
+class CountrySettings(Settings):
+    """The top of a country scenario file."""
+
+    sam: str | None = Field(None, description="The social accounting matrix: a path relative to this file.")
+    sheet: str | None = Field(None, description="Its sheet, in a workbook. By default the largest matrix.")
+    accounts: dict[str, Selector] = Field(
+        {}, description='Roles that override the inferred ones: household = ["h1", "h2"].'
+    )
+    elasticities: Elasticities = Field(Elasticities(), description="The behavioural parameters.")
+    closure: Closure = Field(Closure(), description="What is fixed and what adjusts.")
+
+    def located(self, folder: Path) -> Self:
+        files = {}
+        for name, value in self.elasticities:
+            if isinstance(value, str):
+                try:
+                    files[name] = read_values(beside(folder, value), name)
+                except DataError as error:
+                    raise ScenarioError(f"[elasticities], {name}: {error}") from None
+        sam = self.sam and str(beside(folder, self.sam))
+        return self.model_copy(update={"sam": sam, "elasticities": self.elasticities.model_copy(update=files)})
+
+
+class Scenario(RuleBook[CountrySettings], schema=CountrySettings, kinds=KINDS):
+    """Elasticities, a closure and an ordered list of rules. It never changes: each method returns a new scenario.
+
+    Every table of a scenario file is a method with the same keys::
+
+        Scenario().elasticities(armington=3).closure(government_balance="fixed", tax="direct").tariff(scale=0.5)
+    """
+
+    @property
+    def sam(self) -> str | None:
+        """The SAM that the scenario's file names, if any."""
+        return self._settings.sam
+
+    def accounts(self, **roles: Any) -> Self:
+        """Return the scenario with roles that override the inferred ones, as in `accounts(household=["h1", "h2"])`."""
+        return self._with(accounts={**self._settings.accounts, **roles})
+
+    def elasticities(self, **values: Any) -> Self:
+        """Return the scenario with other elasticities: each a number, a dict, a Series, a DataFrame or a file."""
+        book = self._with(elasticities=self._settings.elasticities.as_dict() | values)
+        book._settings = book._settings.located(Path())
+        return book
+
+    def closure(self, **choices: Any) -> Self:
+        """Return the scenario with other `[closure]` choices, as in `closure(investment="volume")`."""
+        return self._with(closure=self._settings.closure.as_dict() | choices)

@@ -1,0 +1,69 @@
+"""A country scenario as arrays: what the rules write and the equations read."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from walras.country.calibration import Calibration
+from walras.rules.rule import Axes
+from walras.solvers import Array
+
+_LEVELS = (
+    "productivity",
+    "import_price",
+    "export_price",
+    "endowment",
+    "demand",
+    "payments",
+    "foreign_saving",
+    "exchange_rate",
+)
+
+
+@dataclass(eq=False)
+class Shocks:
+    """Everything that a scenario can change. Rules replace these arrays; they never write into them."""
+
+    base: Calibration
+    axes: Axes
+    rates: dict[str, Array]
+    productivity: Array
+    import_price: Array
+    export_price: Array
+    endowment: Array
+    """[factor, activity]."""
+    demand: Array
+    """[commodity, account]."""
+    payments: Array
+    """The SAM, with its transfers changed."""
+    foreign_saving: Array
+    exchange_rate: Array
+    own_shares: dict[tuple[int, int, int], float] = field(default_factory=dict)
+    """By (activity, commodity, household). It describes the baseline, so it is no part of the shock."""
+
+    @classmethod
+    def none(cls, base: Calibration, axes: Axes) -> "Shocks":
+        """Return the shocks under which the SAM is the equilibrium."""
+        at, by_commodity = base.layout, np.ones_like(base.supply)
+        return cls(
+            base,
+            axes,
+            base.rates,
+            np.ones_like(base.value_added),
+            by_commodity,
+            by_commodity,
+            np.ones_like(base.factor_use),
+            np.ones_like(base.values[at.commodities]),
+            base.values,
+            np.array([base.values[at.capital, at.abroad].sum()]),
+            np.ones(1),
+        )
+
+    def part_way(self, way: float) -> "Shocks":
+        """Return the shocks at a point on the straight path from the baseline, at 0, to these, at 1."""
+        if way == 1:
+            return self
+        start = Shocks.none(self.base, self.axes)
+        moved = {name: (1 - way) * getattr(start, name) + way * getattr(self, name) for name in _LEVELS}
+        rates = {kind: (1 - way) * start.rates[kind] + way * new for kind, new in self.rates.items()}
+        return replace(self, rates=rates, **moved)

@@ -1,0 +1,34 @@
+"""Turning a small square system of equations into a fixed-point map that the other solvers can run."""
+
+import numpy as np
+
+from walras.solvers.progress import Array, StalledError, Step
+
+NUDGE = 1e-7
+BATCH = 64
+SINGULAR = 1e8
+"""Past this size, an entry of the inverse Jacobian is the rounding error of the differences."""
+
+
+class SingularError(StalledError):
+    """The equations do not pin down the unknowns. `direction` is one in which they are free."""
+
+    def __init__(self, best: Array, direction: Array) -> None:
+        super().__init__(best)
+        self.direction = direction
+
+
+def chord(equations: Step, x: Array) -> Step:
+    """Return Newton's step with the Jacobian held at `x`. `equations` must also take a batch of points, as rows."""
+    points = x + NUDGE * np.eye(x.size + 1, x.size, -1)
+    values = np.concatenate([equations(points[start : start + BATCH]) for start in range(0, len(points), BATCH)])
+    jacobian = (values[1:] - values[0]).T / NUDGE
+    if not np.isfinite(jacobian).all():
+        raise StalledError(x)
+    try:
+        inverse = np.linalg.inv(jacobian)
+    except np.linalg.LinAlgError:
+        inverse = np.full_like(jacobian, np.inf)
+    if not np.abs(inverse).max() < SINGULAR:
+        raise SingularError(x, np.linalg.svd(jacobian)[2][-1])
+    return lambda x: x - inverse @ equations(x)
