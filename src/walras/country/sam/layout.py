@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _HEADER_ROWS = 30
 _LABEL_COLUMNS = 8
 _MAX_ACCOUNTS = 5000
+_key = lru_cache(maxsize=2 * _MAX_ACCOUNTS)(fold_name)
 _SHEET = re.compile(r"sam|mcs|matri", re.I)
 _NUMBER = re.compile(r"[-+(]?[\d.,\s]*\d(e[-+]?\d+)?[%)]?|[-–—]")
 _TOTAL = re.compile(
@@ -98,7 +99,7 @@ def _corner(grid: Grid) -> _Corner:
     rows = np.flatnonzero(grid.filled.sum(axis=1) > 2)[:_HEADER_ROWS]
     columns = np.flatnonzero(grid.filled.sum(axis=0) > 2)
     columns = np.union1d(columns[:_LABEL_COLUMNS], columns[-2:])
-    folded = cache(lambda text: text if text.lstrip("-")[:1].isdigit() else fold_name(text))
+    folded = cache(lambda text: text if text.lstrip("-")[:1].isdigit() else _key(text))
     across = [set(map(folded, cells)) - {""} for cells in grid.labels(rows).tolist()]
     down = [set(map(folded, cells)) - {""} for cells in grid.labels(columns=columns).T.tolist()]
     best, best_rank = _Corner(0, 0, 0), (0.0, 0)
@@ -121,26 +122,24 @@ def _read(name: str, grid: Grid, corner: _Corner) -> Given:
     beside = dict(enumerate(grid.labels(columns=[corner.column])[corner.row + 1 :, 0], corner.row + 1))
     header = list(enumerate(grid.labels([corner.row])[0]))
     sides = dict(header[corner.column + 1 :]), dict(header[: corner.column])
-    known = set(map(fold_name, beside.values())) - {""}
-    above = max(sides, key=lambda side: len(known.intersection(map(fold_name, side.values()))))
-    shared = {fold_name(label) for label in beside.values()} & {fold_name(label) for label in above.values()}
+    known = set(map(_key, beside.values())) - {""}
+    above = max(sides, key=lambda side: len(known.intersection(map(_key, side.values()))))
+    shared = {_key(label) for label in beside.values()} & {_key(label) for label in above.values()}
     shared = {label for label in shared if label and not _TOTAL.fullmatch(label)}
     if not 2 <= len(shared) <= _MAX_ACCOUNTS:
         raise DataError(
             f"{grid.name} has {len(shared)} labels that head both a row and a column. A SAM has 2 to {_MAX_ACCOUNTS} "
             "accounts, with the same labels above the columns and to the left of the rows."
         )
-    rows = [row for row, label in beside.items() if fold_name(label) in shared]
-    columns = [column for column, label in above.items() if fold_name(label) in shared]
+    rows = [row for row, label in beside.items() if _key(label) in shared]
+    columns = [column for column, label in above.items() if _key(label) in shared]
     rows, columns = (
         sorted(rows + _strays(grid, beside, rows, columns, axis=0)),
         sorted(columns + _strays(grid, above, columns, rows, axis=1)),
     )
     labels = tuple(" ".join(beside[row].split()) for row in rows)
-    values = _values(
-        grid, rows, columns, [fold_name(beside[row]) for row in rows], [fold_name(above[x]) for x in columns]
-    )
-    down, across = [fold_name(label) for label in labels], [fold_name(above[column]) for column in columns]
+    values = _values(grid, rows, columns, [_key(beside[row]) for row in rows], [_key(above[x]) for x in columns])
+    down, across = [_key(label) for label in labels], [_key(above[column]) for column in columns]
     faults = _faults(down, across, [f"row {grid.row_names[row]}" for row in rows], list(labels), "column")
     places = [f"column {column_letters(column)}" for column in columns]
     faults += _faults(across, down, places, [above[column] for column in columns], "row")
@@ -172,9 +171,9 @@ def _readings(grid: Grid, rows: list[int], columns: list[int]) -> list[Grid]:
     import pyarrow.compute as pc
 
     mark = "[.,]" if grid.delimiter in (";", "\t") else ","
-    unclear = rf"^([^\pN.,]*[1-9１-９]\pN{{0,2}})({mark})(\pN{{3}})([^\pN.,]*)$"
+    unclear = rf"^([^0-9０-９.,]*[1-9１-９][0-9０-９]{{0,2}})({mark})([0-9０-９]{{3}})([^0-9０-９.,]*)$"
     text = grid.take(np.array(rows), columns)
-    marked = text.filter(matches(text, r"[.,]\pN"))
+    marked = text.filter(matches(text, r"[.,][0-9０-９]"))
     if not len(marked) or not matches(marked, unclear).all():
         return [grid]
     return [
@@ -187,7 +186,7 @@ def _strays(grid: Grid, labels: dict[int, str], own: list[int], others: list[int
     filled = np.asarray((grid.filled.T if axis else grid.filled)[:, others].any(axis=1))
     strays, known = [], set(own)
     for line, label in labels.items():
-        is_total = _TOTAL.fullmatch(fold_name(label)) or (not label and not own[0] < line < own[-1])
+        is_total = _TOTAL.fullmatch(_key(label)) or (not label and not own[0] < line < own[-1])
         if line > own[-1] and is_total and (label or filled[line]):
             break
         if line in known or is_total or not filled[line]:
