@@ -96,12 +96,9 @@ def _fault(model: Model, flows: Flows) -> tuple[str, str] | None:
     needs = (flows.goods_price * np.maximum(households.tastes.subsistence, 0)).sum(0)
     if (short := (households.budget > 0) & (flows.purchases.sum(0) <= needs)).any():
         return "below-subsistence", f"{at.labels[at.households][short][0]} cannot afford its subsistence basket"
-    if (negative := flows.ledger.matrix[at.commodities, at.buyers].sum(0) * model.buyers.total < 0).any():
-        if (negative := negative & np.isin(model.levers.spending, ("saving-driven", "residual"))).any():
-            return (
-                "negative-spending",
-                f"the purchases of {at.labels[at.buyers][negative][0]} would have to be negative",
-            )
+    spent = flows.ledger.matrix[at.commodities, at.buyers].sum(0) * model.buyers.total
+    if (negative := (spent < 0) & np.isin(model.levers.spending, ("saving-driven", "residual"))).any():
+        return "negative-spending", f"the purchases of {at.labels[at.buyers][negative][0]} would have to be negative"
     if (negative := model.supply.has_source & (flows.quantities.supply < 0)).any():
         return "negative-output", f"the supply of {at.labels[at.commodities][negative][0]} would have to be negative"
     return None

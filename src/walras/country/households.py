@@ -17,7 +17,9 @@ class Households:
         at, values = shocks.base.layout, shocks.base.values
         self.made, taken = values[at.activities, at.commodities], values[at.activities, at.households]
         pairs = [
-            (a, c, amounts) for a in np.flatnonzero(taken.any(1)) for c, amounts in self._split(shocks, a, taken[a])
+            (a, c, amounts)
+            for a in np.flatnonzero(taken.any(1)).tolist()
+            for c, amounts in self._split(shocks, a, taken[a])
         ]
         self.activity = np.array([pair[0] for pair in pairs], dtype=int)
         self.commodity = np.array([pair[1] for pair in pairs], dtype=int)

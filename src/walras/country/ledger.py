@@ -18,7 +18,7 @@ class Ledger:
         self, rows: slice, columns: slice, values: Array, by_payer: Array | float, by_payee: Array | None = None
     ) -> None:
         """Enter `values[payee, payer]`, times a factor for each payer, and one for each payee."""
-        if not values.size:
+        if not values.any():
             return
         scale = by_payer * np.ones(values.shape[1])
         received = scale @ values.T
