@@ -12,6 +12,7 @@ import typer
 from walras.cli.aggregate import aggregate
 from walras.cli.check import check
 from walras.cli.console import tell, tell_gaps
+from walras.cli.country import country
 from walras.cli.examples import examples
 from walras.cli.explain import explain
 from walras.cli.fetch import fetch
@@ -36,6 +37,7 @@ for command in (run, sweep, volatility, examples, check, explain, fetch):
     app.command()(command)
 app.command("import")(import_table)
 app.command()(aggregate)
+app.add_typer(country, name="country")
 
 
 def _show_version(asked: bool) -> None:

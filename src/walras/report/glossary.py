@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from rich.console import RenderableType
 
-from walras import world
+from walras import country, world
+from walras.country.result import COLUMNS as COUNTRY_COLUMNS
 from walras.errors import ScenarioError
 from walras.report.layout import definitions, page, section
 from walras.rules.columns import ResultColumn
@@ -66,6 +67,7 @@ def _beyond_the_world(reference: Mapping[str, KeyReference]) -> dict[str, KeyRef
 MODELS = [
     Registries("World model", world.COLUMNS, world.Scenario.reference),
     Registries("Volatility", spreads.COLUMNS, lambda: _beyond_the_world(Study.reference())),
+    Registries("Country model", COUNTRY_COLUMNS, country.Scenario.reference),
 ]
 """A line here puts a model in `walras explain` and in the reference page."""
 

@@ -9,7 +9,7 @@ from walras.tables import did_you_mean, read_toml, write_file
 from walras.world import Scenario
 
 _FOLDER = DATA_FOLDER / "examples"
-_COMMANDS = {"cheaper-trade": "volatility"}
+_COMMANDS = {"cheaper-trade": "volatility", "country-tariff-cut": "country run"}
 """The command of each example that is not for `walras run`."""
 _OTHER_COMMANDS = {"random": "volatility", "sam": "country run", "drivers": "food project"}
 """Keys that mark a file as meant for another command."""
@@ -36,7 +36,8 @@ def find_scenario(source: str, command: str) -> Path:
             raise ScenarioError(f'"{source}" is an example for `walras {example_command(source)}`.')
         return examples[source]
     if path.is_dir():
-        raise ScenarioError(f'"{source}" is a folder. Give a scenario file, and name a folder of data with --data.')
+        data = "a SAM with --sam" if command == "country run" else "a folder of data with --data"
+        raise ScenarioError(f'"{source}" is a folder. Give a scenario file, and name {data}.')
     neighbours = [str(file) for file in path.parent.glob("*.toml")]
     raise ScenarioError(
         f'No scenario file or example "{source}".{did_you_mean(source, [*neighbours, *examples])} '

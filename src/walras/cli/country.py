@@ -1,0 +1,91 @@
+"""`walras country`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from walras.cli.console import show, tell, warn
+from walras.errors import DataError, ScenarioError
+
+if TYPE_CHECKING:
+    from walras.country import Sam, Scenario
+
+country = typer.Typer(no_args_is_help=True, help="Who gains and who loses inside one country, from its SAM.")
+
+
+@country.command()
+def run(
+    scenario: Annotated[str, typer.Argument(help="A scenario file, or the name of a bundled example.")],
+    sam: Annotated[
+        str | None, typer.Option("--sam", metavar="SAM", help="A social accounting matrix, in place of the scenario's.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write every result table to this folder or .xlsx workbook.")
+    ] = None,
+    max_iterations: Annotated[int | None, typer.Option(min=1, help="Give up after this many iterations.")] = None,
+) -> None:
+    """Solve a scenario and show which households gain and which lose."""
+    from walras.country import solve
+    from walras.report.country import country_summary
+    from walras.tables.saving import check_destination
+
+    plan = _read_scenario(scenario)
+    if out is not None:
+        check_destination(out)
+    result = solve(_read_sam(plan, sam), plan, max_iterations=max_iterations)
+    warn(result.warnings)
+    summary = country_summary(result)
+    if out is not None:
+        result.save(out)
+    show(summary)
+    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")
+
+
+@country.command()
+def check(
+    sam: Annotated[str, typer.Argument(help="A social accounting matrix, a scenario file or a bundled example.")],
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheet of a workbook. By default the largest matrix.")
+    ] = None,
+) -> None:
+    """Read and balance a SAM, and show the role of each account."""
+    from walras.country import Scenario, solve
+    from walras.report.country import sam_accounts, sam_totals
+    from walras.sources import example_files
+
+    path = Path(sam).expanduser()
+    if path.suffix.lower() == ".toml" or (sam in example_files(None) and not path.is_file()):
+        matrix = _read_sam(_read_scenario(sam), None, sheet)
+    else:
+        matrix = _read_sam(Scenario(), sam, sheet)
+    # The roles come first, because they are what explains a cell that fits no flow.
+    show(sam_accounts(matrix))
+    show("")
+    show(sam_totals(solve(matrix)))
+
+
+def _read_scenario(source: str) -> "Scenario":
+    from walras.country import Scenario
+    from walras.sources import find_scenario
+    from walras.tables import read_toml
+
+    path = find_scenario(source, "country run")
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls"):
+        raise ScenarioError(f"{path.name} is a table. Give a scenario file, and name its SAM with --sam.")
+    try:
+        return Scenario.read(path)
+    except ScenarioError:
+        if "data" in (keys := read_toml(path)) and "sam" not in keys:
+            raise ScenarioError(f"{path.name} is a scenario for the world model. Use `walras run`.") from None
+        raise
+
+
+def _read_sam(plan: "Scenario", source: str | None, sheet: str | None = None) -> "Sam":
+    from walras.country import read_sam
+
+    if not (source := source or plan.sam):
+        raise DataError(f'The scenario "{plan.name}" names no SAM. Put sam = "FILE" at its top, or run it with --sam.')
+    sam = read_sam(Path(source).expanduser(), accounts=plan._settings.accounts, sheet=sheet or plan._settings.sheet)
+    warn(sam.warnings)
+    return sam
