@@ -14,7 +14,7 @@ TAX_KINDS = ("direct", "factor", "activity", "value_added", "sales", "import", "
 
 @dataclass(frozen=True, eq=False)
 class Markets:
-    """Baseline values by commodity. Margins are by [margin, commodity], and what crosses the border by [abroad, commodity]."""
+    """Baseline values by commodity. Margins are by [margin, commodity], and foreign trade by [abroad, commodity]."""
 
     output: Array
     home_sales: Array
@@ -79,6 +79,9 @@ class Calibration:
             return self.values[:, self.payers[kind]] * np.isin(at.roles, roles)[:, None]
 
         taxes = {kind: paid(kind, *TAXES) for kind in ("direct", "factor")}
+        if not taxes["direct"].any():
+            # With no account for it, direct tax is what households pay the government.
+            taxes["direct"] = paid("direct", "government") * (at.roles[at.private] == "household")
         taxes |= {kind: paid(kind, f"{kind}_tax") for kind in ("import", "export")}
         taxes["value_added"] = paid("value_added", "value_added_tax", "factor_tax") * self.factor_use.any(0)
         taxes["activity"] = paid("activity", *TAXES, "government") - taxes["value_added"]

@@ -46,7 +46,7 @@ class Closure(Schema):
     )
     government_spending: Annotated[Literal["volume", "value", "absorption-share", "residual"], Word] | None = Field(
         None,
-        description='Fixed in "volume" (the default), "value" or "absorption-share"; or the "residual" of a set balance.',
+        description='Fixed in "volume" (the default), "value" or "absorption-share"; or the balance\'s "residual".',
     )
     government_balance: Annotated[Literal["free", "fixed", "revenue-share"], Word] | None = Field(
         None, description='Government saving is "free" (the default), "fixed", or a fixed "revenue-share".'
@@ -123,10 +123,14 @@ class Levers:
         self.saves_the_rest = (at.roles[at.private] == "enterprise") & (
             ~distributes | (closure.enterprise_saving == "residual")
         )
+        if self.saves_the_rest.any() and not at.size(at.capital):
+            raise _not_square("an enterprise would save what it does not pay out, and the SAM has no savings account.")
         self.savers = self._savers()
         self.factors = _by_account(
             closure.factors, "mobile", axes, "factor", np.arange(len(base.factor_use)), "a factor"
         )
+        if (self.factors[base.factor_use.any(1)] == "unemployed").all():
+            raise _not_square('with every factor unemployed, nothing limits output. Make one "mobile" or "fixed".')
         self.floats = closure.foreign == "fixed-saving" and bool(at.size(at.abroad))
         if closure.foreign != "fixed-saving" and not (at.size(at.abroad) and at.size(at.capital)):
             raise _not_square(

@@ -1,5 +1,6 @@
 """The `[elasticities]` table: each entry a number, a table by account, or a file."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -17,11 +18,14 @@ from walras.solvers import Array
 from walras.tables import Grid, read_grids
 
 _ALL = ("default", "*", "all")
+_ANY_VALUE = re.compile(r"val|elas|income|expend|^eta$|^0$")
 
 
 def _by_account(value: Any, depth: int = 0) -> Any:
     if isinstance(value, pd.DataFrame | pd.Series):
         value = value.to_dict()
+    if isinstance(value, Mapping) and value and all(isinstance(key, tuple) and len(key) == 2 for key in value):
+        value = {outer: {inner: x for (same, inner), x in value.items() if same == outer} for outer, _ in value}
     if isinstance(value, Mapping) and depth < 2:
         return {str(key): _by_account(inner, depth + 1) for key, inner in value.items()}
     if isinstance(value, str | Path) and not depth and Path(value).suffix[1:].isalpha():
@@ -36,7 +40,7 @@ ByAccount = Annotated[Any, BeforeValidator(lambda value: _by_account(value))]
 
 
 class Elasticities(Schema):
-    """Each is a number, a table by account or group (with `default` for the rest), or a file. The defaults are assumed."""
+    """Each is a number, a table by account or group (`default` for the rest), or a file. The defaults are assumed."""
 
     armington: ByAccount = Field(2.0, description="Between imports and home sales, by commodity. 2.")
     cet: ByAccount = Field(2.0, description="Between exports and home sales, by commodity. 2.")
@@ -70,6 +74,8 @@ def resolve(given: Elasticities, axes: Axes) -> tuple[Parameters, list[str]]:
     for name, field in Elasticities.model_fields.items():
         axis, value = axes[_AXES.get(name, "commodity")], getattr(given, name)
         values = np.full((len(axis), len(axes["household"]) if name == "income" else 1), np.nan)
+        if isinstance(value, Mapping) and isinstance(value.get(name), Mapping):
+            value = value[name]
         try:
             _fill(values, read_values(Path(value), name) if isinstance(value, str) else value, axis, axes)
         except (ScenarioError, DataError) as error:
@@ -134,16 +140,22 @@ def _labelled_numbers(grid: Grid, name: str) -> dict[str, Any]:
     numeric = [column for column in filled[1:].tolist() if is_number[rows, column].any()]
     keys = [column for column in filled.tolist() if not numeric or column < numeric[0]]
     above = np.flatnonzero(grid.filled[: rows[0], numeric].all(1))
-    titles = grid.cells[above[-1], numeric].tolist() if above.size else [name] * len(numeric)
-    columns = {c: () for c, title in zip(numeric, titles, strict=True) if key_form(title) == name or len(numeric) == 1}
+    # The first such row is the header unless a later one has the name, so that a word below it is never a title.
+    header = [row for row in above.tolist() if name in map(key_form, grid.cells[row, numeric])] or above[:1].tolist()
+    titles = grid.cells[header[0], numeric].tolist() if header else [name] * len(numeric)
+    is_list = len(numeric) == 1 and key_form(titles[0]) not in Elasticities.model_fields
+    if is_list and name == "income" and len(keys) == 1 and not _ANY_VALUE.search(key_form(titles[0])):
+        is_list = False  # The title is a household, or a commodity.
+    columns: dict[int, tuple[str, ...]]
+    columns = {c: () for c, title in zip(numeric, titles, strict=True) if key_form(title) == name or is_list}
     places = columns or {column: (title,) for column, title in zip(numeric, titles, strict=True)}
     if not numeric or len(columns) > 1 or len(keys) + len(next(iter(places.values()))) > 1 + (name == "income"):
         raise DataError(f'{grid.name} must have a column of accounts and a column "{name}".')
-    body = [row for row in range(above[-1] + 1 if above.size else 0, rows[-1] + 1) if grid.filled[row, numeric].any()]
+    body = [row for row in range(header[0] + 1 if header else 0, len(grid.cells)) if grid.filled[row, numeric].any()]
     table: dict[str, Any] = {}
     for row, numbers in zip(body, grid.matrix(body, list(places)).tolist(), strict=True):
         for (column, title), number in zip(places.items(), numbers, strict=True):
-            *outer, last = (*grid.cells[row, keys], *title)
+            *outer, last = grid.cells[row, keys].tolist() + list(title)
             inner = table.setdefault(outer[0], {}) if outer else table
             if last in inner:
                 raise DataError(f'{grid.where(row)} repeats "{last}". Keep one row.')

@@ -1,4 +1,4 @@
-"""Who receives and spends income: factors, households, enterprises, government, investment and the rest of the world."""
+"""Who receives and spends income: factors, households, enterprises, government, investment and foreigners."""
 
 from typing import NamedTuple
 
@@ -79,16 +79,21 @@ class Institutions:
         base, payments = shocks.base, shocks.payments
         at, values = base.layout, base.values
         self.at, self.values, self.payments, self.levers = at, values, payments, levers
-        self.pool = int(base.receipts[at.capital].argmax()) if at.size(at.capital) else 0
-        """The capital account that pays for what the others lack."""
+        self.pooled = at.capital if at.size(at.capital) else at.government
+        """The accounts that balance as one: the capital accounts or, where there are none, the governments."""
+        self.pool = int(base.receipts[self.pooled].argmax()) if at.size(self.pooled) else 0
+        """The one among them that pays for what the others lack."""
         self.saving_split = _shares(values[at.capital], self.pool)
         after_tax = base.receipts[at.private] * (1 - base.rates["direct"].sum(0))
-        self.saving_rate = ratio(values[at.capital, at.private].sum(0), after_tax) * ~levers.saves_the_rest
+        self.is_household = at.roles[at.private] == "household"
+        # What a rule adds to an enterprise's distributions comes out of its saving.
+        added = (payments[at.owners, at.private] - values[at.owners, at.private]).sum(0) * ~self.is_household
+        saving = values[at.capital, at.private].sum(0) - added * bool(at.size(at.capital))
+        self.saving_rate = ratio(saving, after_tax) * ~levers.saves_the_rest
         self.saving_lever = levers.savers * (1 if levers.closure.saving_adjustment == "points" else self.saving_rate)
         self.sent_abroad = payments[at.abroad, at.private].sum(0)
-        self.is_household = at.roles[at.private] == "household"
         left = after_tax * (1 - self.saving_rate) - values[at.abroad, at.private].sum(0)
-        given = payments[at.owners, at.private]
+        given = payments[at.owners, at.private] - base.rates["direct"][at.owners] * base.bases["direct"]
         self.transfer_shares = ratio(given, np.where(self.is_household, left, given.sum(0))) * ~levers.saves_the_rest
         self.depreciation = ratio(values[at.capital, at.factors], base.receipts[at.factors])
         owned = np.zeros_like(values[:, at.factors])
@@ -121,7 +126,7 @@ class Institutions:
         )
 
     def pass_on(self, ledger: Ledger, budgets: Budgets, income: Array) -> tuple[Array, Array]:
-        """Enter all that follows from incomes, once taxes and purchases are paid. Return government and foreign saving."""
+        """Enter what follows once taxes and purchases are paid. Return government and foreign saving."""
         at = self.at
         ledger.pay(at.capital, at.factors, self.depreciation, ledger.receipts[..., at.factors])
         ledger.pay(EVERYONE, at.factors, self.ownership, ledger.left(at.factors))
@@ -135,7 +140,7 @@ class Institutions:
         government, foreign = ledger.left(at.government), ledger.left(at.abroad)
         ledger.pay(at.capital, at.government, self.saving_split[:, at.government], government)
         ledger.pay(at.capital, at.abroad, self.saving_split[:, at.abroad], foreign)
-        if count := at.size(at.capital):
-            pool, others = at.capital.start + self.pool, np.arange(count) != self.pool
-            ledger.enter(at.capital, slice(pool, pool + 1), (-ledger.left(at.capital) * others)[..., None])
+        if (count := at.size(self.pooled)) > 1:
+            pool, others = self.pooled.start + self.pool, np.arange(count) != self.pool
+            ledger.enter(self.pooled, slice(pool, pool + 1), (-ledger.left(self.pooled) * others)[..., None])
         return government.sum(-1, keepdims=True), foreign.sum(-1, keepdims=True)

@@ -74,6 +74,7 @@ class Layout:
         taxed = np.isin(roles, ("activity", "commodity", "sector", "factor", "household", "enterprise"))
         is_tax = np.isin(roles, TAXES)
         is_reversed = np.outer(savers, np.isin(roles, _BLOCKS["capital"])) | np.outer(taxed, is_tax)
+        is_reversed |= np.outer(roles == "savings", np.isin(roles, ("investment", "stocks")))
         self._reversed = sam.values * (is_reversed | np.outer(is_tax, roles == "government"))
         self.values = self._split((sam.values - self._reversed - self._reversed.T)[np.ix_(self.origin, self.origin)])
         self._check_flows()

@@ -17,7 +17,7 @@ class _Rule(Rule):
     def is_plain(self, cells: Cells) -> bool:
         return False
 
-    def _change(self, shocks: Shocks, name: str, cells: Any, exists: Array | bool = True) -> None:
+    def _change(self, shocks: Shocks, name: str, cells: Any, exists: Array | np.bool_ | bool = True) -> None:
         """Apply `set`, `add` or `scale` to some cells of a shock, of which at least one must exist in the SAM."""
         values = getattr(shocks, name).copy()
         if not np.broadcast_to(exists, values.shape)[cells].any():
@@ -44,7 +44,8 @@ class _RateRule(_Rule):
                 raise ScenarioError(
                     "a tariff must stay above -100%."
                     if kind == "import"
-                    else f"the {kind} tax would take {total.max():.0%}. It is a share of the value with tax, so it must stay below 100%."
+                    else f"the {kind} tax would take {total.max():.0%}. "
+                    "It is a share of the value with tax, so it must stay below 100%."
                 )
             shocks.rates = shocks.rates | {kind: rates}
 

@@ -55,12 +55,15 @@ def _refuse_idle_rules(scenario: Scenario, shocks: Shocks, levers: Levers) -> No
     """A rule on something that the closure leaves free would do nothing, in silence."""
     kinds, at = {entry.rules[0].kind for entry in scenario._entries}, shocks.base.layout
     moved = (shocks.endowment != 1).any(1)
+    is_levied = any(shocks.rates[kind][cells].any() for kind, cells, _ in levers.taxes)
     if "exchange_rate" in kinds and levers.closure.foreign == "fixed-saving":
         fault = '[[exchange_rate]] sets what the closure leaves free. Set foreign = "fixed-exchange-rate" in [closure].'
     elif "foreign_saving" in kinds and not (levers.floats and at.size(at.capital)):
         fault = '[[foreign_saving]] needs foreign = "fixed-saving", and accounts for savings and the rest of the world.'
     elif moved.any() and (levers.factors[moved] == "unemployed").all():
         fault = "[[endowment]] changes only unemployed factors, whose use does not depend on their supply."
+    elif levers.taxes and levers.closure.tax_adjustment != "points" and not is_levied:
+        fault = 'the tax that adjusts is zero, so scaling it does nothing. Set tax_adjustment = "points" in [closure].'
     else:
         return
     raise ScenarioError(scenario._place(f"the closure is not square: {fault}"))
