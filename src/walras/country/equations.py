@@ -144,7 +144,9 @@ class Model:
             self._money(foreign_saving - self.shocks.foreign_saving * exchange_rate)
             if self.levers.floats
             else log_exchange,
-            fiscal if self.levers.balance == "free" else self._money(government_saving - self._target_saving(ledger)),
+            fiscal
+            if self.levers.balance == "free"
+            else self._money(government_saving - self._target_saving(ledger, indexes)),
             self._money(ledger.left(at.capital).sum(-1, keepdims=True)) if at.size(at.capital) else financial,
             self._numeraire(prices, indexes, log_wage, production) / unit - 1,
         ]
@@ -154,12 +156,14 @@ class Model:
     def _money(self, gap: Array) -> Array:
         return gap / (self.economy * self.unit)
 
-    def _target_saving(self, ledger: Ledger) -> Array:
+    def _target_saving(self, ledger: Ledger, indexes: Indexes) -> Array:
         at, base = self.at, self.base
         saving = base.values[at.capital, at.government].sum()
         if self.levers.balance == "fixed":
             return saving * self.unit
-        return saving * ledger.receipts[..., at.government].sum(-1, keepdims=True) / base.receipts[at.government].sum()
+        within = self.shocks.payments[at.government, at.government].sum() * indexes.consumer_prices
+        revenue = ledger.receipts[..., at.government].sum(-1, keepdims=True) - within
+        return saving * revenue / (base.receipts[at.government].sum() - base.values[at.government, at.government].sum())
 
     def _numeraire(self, prices: Prices, indexes: Indexes, log_wage: Array, production: Production) -> Array:
         if isinstance(factor := self.levers.numeraire, int):

@@ -135,7 +135,7 @@ class Supply:
     def pay_for_production(
         self, ledger: Ledger, used: Production, log_wage: Array, price: Array, exchange_rate: Array
     ) -> Rates:
-        """Enter the costs of activities, whose sales are in the ledger, and return the values that their taxes fall on."""
+        """Enter the costs of activities, whose sales are in the ledger, and return what their taxes fall on."""
         at, base, revenue = self.at, self.base, ledger.receipts[..., self.at.activities].copy()
         ledger.pay(at.commodities, at.activities, base.values[at.commodities, at.activities], used.inputs, price)
         ledger.pay(at.abroad, at.activities, base.values[at.abroad, at.activities], used.inputs * exchange_rate)
