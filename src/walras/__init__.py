@@ -7,7 +7,7 @@ from walras.errors import DataError, NoEquilibriumError, ScenarioError, WalrasEr
 from walras.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from walras import country, demand, hat
+    from walras import country, demand, food, hat
     from walras.sources import aggregate, amend, fetch, load
     from walras.studies import Study, derivatives, sweep, volatility
     from walras.world import Economy, Result, Scenario, solve
@@ -27,6 +27,7 @@ __all__ = [
     "demand",
     "derivatives",
     "fetch",
+    "food",
     "hat",
     "load",
     "solve",
@@ -40,7 +41,7 @@ _HOMES = {
     **dict.fromkeys(["Study", "derivatives", "sweep", "volatility"], "studies"),
     **dict.fromkeys(["Economy", "Result", "Scenario", "solve"], "world"),
 }
-_PACKAGES = {"country", "demand", "hat"}
+_PACKAGES = {"country", "demand", "food", "hat"}
 
 
 def __getattr__(name: str) -> Any:

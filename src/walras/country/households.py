@@ -46,7 +46,7 @@ class Households:
         if (off := np.abs(shares.sum(0) - 1) * (taken != 0) > 1e-3).any():
             activities, households = shocks.axes["activity"].labels, shocks.axes["household"].labels
             raise ScenarioError(
-                f"[[own_consumption]]: the shares of {activities[activity]} for {households[off.argmax()]} must sum to 1."
+                f"[[own_consumption]]: shares of {activities[activity]} for {households[off.argmax()]} must sum to 1."
             )
         amounts = ratio(shares, shares.sum(0)) * taken
         return [(commodity, amounts[commodity]) for commodity in np.flatnonzero(amounts.any(1)).tolist()]

@@ -25,6 +25,10 @@ class Settings(Schema):
     description: str = Field("", description="A sentence or two on what the scenario asks.")
     groups: dict[str, Selector] = Field({}, description="Named lists of labels, to use in selectors.")
 
+    def given(self) -> dict[str, Any]:
+        """Return the keys that are set, in a form that `parse` reads back."""
+        return self.as_dict()
+
     def located(self, folder: Path) -> Self:
         """Return the settings with their paths resolved against the scenario file's folder."""
         return self
@@ -144,7 +148,7 @@ class RuleBook(Generic[S]):
 
     def _with(self, **settings: Any) -> Self:
         book = copy(self)
-        book._settings = self._schema.parse(self._settings.as_dict() | settings, self._source or "scenario")
+        book._settings = self._schema.parse(self._settings.given() | settings, self._source or "scenario")
         return book
 
     def _add(self, kind: type[Rule], values: Any, folder: Path | None) -> Self:

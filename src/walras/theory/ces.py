@@ -60,13 +60,17 @@ def log_index(elasticity: float, log_prices: Array, mix: Mix) -> Array:
     return aggregate(exponent, log_prices, mix, 0.0 if abs(exponent) < NEAR_COBB_DOUGLAS else None).log_index
 
 
-def isoelastic(base: Array, *responses: tuple[float, Array]) -> Array:
+def isoelastic(base: Array, *responses: tuple[float | Array, Array]) -> Array:
     """Return base · Π price^elasticity for (elasticity, log price) pairs.
 
     A price with no effect is not touched, so it may be zero: that is how a free factor is demanded under fixed
     proportions.
     """
-    powers = [elasticity * log_price for elasticity, log_price in responses if elasticity]
+    powers = [
+        elasticity * log_price
+        for elasticity, log_price in responses
+        if isinstance(elasticity, np.ndarray) or elasticity
+    ]
     return base * np.exp(sum(powers[1:], powers[0])) if powers else base
 
 

@@ -1,0 +1,26 @@
+"""Long-run food demand, as in IIASA's GLOBIOM. Every argument but an elasticity is a ratio to the base year."""
+
+import numpy as np
+
+from walras.solvers import Array
+from walras.theory.ces import isoelastic
+from walras.theory.ratios import ratio
+
+
+def prior(quantity: Array, population: Array, income: Array, income_elasticity: Array) -> Array:
+    """Return demand at base-year prices. `quantity` is the base year's, and `income` is GDP per person."""
+    return isoelastic(quantity * population, (income_elasticity, np.log(income)))
+
+
+def price_elasticity(own: Array, reference: Array, income: Array, reference_income: Array) -> Array:
+    """Return a region's elasticity, which moves to the reference region's as fast as its income closes the gap.
+
+    `reference_income` is that region's base-year income over this one's. A region that starts as rich keeps its own.
+    """
+    closed = np.clip(ratio(income - 1, np.maximum(reference_income - 1, 0)), 0, 1)
+    return own + (reference - own) * closed
+
+
+def demand(prior: Array, price: Array, elasticity: Array) -> Array:
+    """Return demand at a price."""
+    return isoelastic(prior, (elasticity, np.log(price)))

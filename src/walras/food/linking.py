@@ -1,0 +1,76 @@
+"""From a result of the world model to changes in real food prices and incomes."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from walras.errors import ScenarioError
+from walras.food.aligning import listing
+from walras.food.reading import match_regions
+from walras.food.scenario import Link
+from walras.rules.selectors import Axis
+from walras.solvers import Array
+from walras.tables import Column, read_table
+from walras.theory.ratios import ratio
+
+
+def world_changes(world: Any, link: Link, cells: pd.MultiIndex, warnings: list[str]) -> tuple[Array, Array]:
+    """Return the factors on real income and on real prices, for each region and product.
+
+    A product's price is what households pay for its sectors, weighted by their baseline purchases, over the consumer
+    price. So it does not depend on the numeraire.
+    """
+    if not all(hasattr(world, name) for name in ("regions", "sectors", "economy", "checks")):
+        raise ScenarioError("world must be a result of walras.solve.")
+    regions, products = (list(dict.fromkeys(cells.get_level_values(k))) for k in (0, 1))
+    axes = world.economy._axes
+    try:
+        places = _places(regions, axes["region"], link.rest, warnings)
+        chosen = _sectors(link.products, Axis("product", products), axes["sector"], warnings)
+    except ScenarioError as error:
+        raise ScenarioError(f"[world]: {error}") from None
+
+    def by_sector(name: str) -> Array:
+        return np.nan_to_num(world.sectors[name].to_numpy()).reshape(len(axes["region"]), -1)
+
+    income, living = (1 + world.regions[name].to_numpy() / 100 for name in ("welfare_pct", "consumer_price_pct"))
+    real = (1 + by_sector("final_price_pct") / 100) / living[:, None]
+    bought = ratio(by_sector("consumption"), 1 + by_sector("consumption_pct") / 100)
+    price = ratio((real * bought) @ chosen.T, bought @ chosen.T, 1.0)
+    rows = np.array([places.get(region, -1) for region in cells.get_level_values(0)])
+    columns = pd.Index(products).get_indexer(cells.get_level_values(1))
+    return np.where(rows < 0, 1, income[rows]), np.where(rows < 0, 1, price[rows, columns])
+
+
+def _places(regions: list[str], axis: Axis, rest: str | None, warnings: list[str]) -> dict[str, int]:
+    places = {region: axis.positions[label] for region, label in match_regions(regions, axis.labels).items()}
+    others = [region for region in regions if region not in places]
+    rest = rest or next((label for label in axis.labels if label.upper() == "ROW"), None)
+    if others and rest:
+        count = f"{len(others)} regions that it lacks"
+        warnings.append(f"The world model's {rest} stands for {count}: {listing(others)}.")
+        return places | dict.fromkeys(others, axis.one(rest))
+    if not places:
+        raise ScenarioError("no region of the base table is in the world model. Name one for them all as `rest`.")
+    if others:
+        warnings.append(f"The world model lacks these regions, so it changes nothing in them: {listing(others)}.")
+    return places
+
+
+def _sectors(given: Mapping[str, Sequence[str]] | str, products: Axis, sectors: Axis, warnings: list[str]) -> Array:
+    """Return [product, sector]: whether the sector sets the product's price."""
+    if isinstance(given, str):
+        table = read_table(given, [Column("product"), Column("sector")]).frame
+        given = {str(product): rows["sector"].tolist() for product, rows in table.groupby("product")}
+    if not given:
+        raise ScenarioError('say which sectors set the price of each product, as in products = { Cereals = "A" }.')
+    chosen = np.zeros((len(products), len(sectors)))
+    for product, selector in sorted(given.items(), key=lambda item: item[0] != "*"):
+        chosen[products.select(None if product == "*" else [product])] = np.isin(
+            range(len(sectors)), sectors.select(selector)
+        )
+    if left := [label for label, row in zip(products.labels, chosen, strict=True) if not row.any()]:
+        warnings.append(f"These products have no sector, so their real prices stay as they are: {listing(left)}.")
+    return chosen

@@ -1,0 +1,100 @@
+"""The result of a food projection."""
+
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from walras.food.scenario import Scenario
+from walras.rules.columns import PERCENT, ResultColumn
+from walras.tables.saving import save_tables, versions
+
+_AMOUNT, _KCAL = "the base table's", "kcal a person a day"
+_MEANINGS = {
+    ("demand", "region", "product", "year"): {
+        "prior": (_AMOUNT, "Demand at base-year prices."),
+        "quantity": (_AMOUNT, "Demand."),
+        "price_elasticity": ("elasticity", "That year's own-price elasticity."),
+        "quantity_per_person": ("the base table's, over the drivers' population", "Demand over population."),
+        "kcal_per_person_day": (_KCAL, "Calories. Empty where the base table gives none."),
+        "price": ("the base table's, or 1 in the base year", "The real price."),
+        "income_elasticity": ("elasticity", "The income elasticity."),
+        "population": ("the drivers'", "Population."),
+        "gdp_per_person": ("the drivers'", "GDP over population."),
+        "policy_quantity_pct": (PERCENT, "What the linked world scenario does to demand."),
+        "policy_kcal": (_KCAL, "What it does to calories."),
+    },
+    ("diets", "region", "year"): {
+        "population": ("the drivers'", "Population."),
+        "gdp_per_person": ("the drivers'", "GDP over population."),
+        "kcal_per_person_day": (_KCAL, "Calories from all the products that have a figure for them."),
+        "policy_kcal": (_KCAL, "What the linked world scenario does to them."),
+    },
+}
+COLUMNS = tuple(
+    ResultColumn(table, tuple(keys), name, *meaning)
+    for (table, *keys), columns in _MEANINGS.items()
+    for name, meaning in columns.items()
+)
+
+
+class Projection:
+    """Food demand from the base year on.
+
+    Attributes:
+        scenario: The scenario.
+        demand: Amounts, calories, prices and elasticities by region, product and year.
+        base_year: The first year of the tables.
+        warnings: What did not match, and what was assumed.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        demand: pd.DataFrame,
+        base: pd.DataFrame,
+        base_year: int,
+        warnings: tuple[str, ...],
+        world: Any,
+    ) -> None:
+        self.scenario, self.demand, self.base_year, self.warnings = scenario, demand, base_year, warnings
+        self._base, self._world = base, world
+
+    @cached_property
+    def diets(self) -> pd.DataFrame:
+        """Population, income and total calories per person, by region and year."""
+        rows = self.demand.groupby(level=["region", "year"], sort=False)
+        calories = [name for name in ("kcal_per_person_day", "policy_kcal") if name in self.demand]
+        return rows[["population", "gdp_per_person"]].first().join(rows[calories].sum(min_count=1))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the tables by the names of their files."""
+        return {"demand": self.demand, "diets": self.diets}
+
+    def record(self) -> dict[str, Any]:
+        """Return what `run.json` holds."""
+        fingerprint = f"{int(pd.util.hash_pandas_object(self.demand.astype('float32')).to_numpy().sum()):016x}"
+        record = {"versions": versions(), "data": {"fingerprint": fingerprint}, "scenario": self.scenario.to_dict()}
+        return (
+            record
+            | {"warnings": list(self.warnings)}
+            | ({} if self._world is None else {"world": self._world.record()})
+        )
+
+    def save(self, path: str | Path) -> None:
+        """Write the tables and the record: to a folder, or to a .xlsx workbook."""
+        save_tables(Path(path), self.tables(), self.record())
+
+    def _headline(self) -> tuple[str, pd.DataFrame]:
+        totals = self.demand["quantity"].groupby(level=["product", "year"], sort=False).sum().unstack()
+        return f"{self.scenario.name or 'Projection'}: demand in all regions", totals.iloc[:, [0, -1]]
+
+    def __repr__(self) -> str:
+        title, table = self._headline()
+        return f"{title}\n{table.to_string(float_format='{:,.1f}'.format, max_rows=30)}"
+
+    def _repr_html_(self) -> str:
+        title, table = self._headline()
+        return f"<p>{escape(title)}</p>{table.to_html(float_format='{:,.1f}'.format, max_rows=30)}"
