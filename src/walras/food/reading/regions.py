@@ -1,0 +1,23 @@
+"""Matching the regions of one file to those of another."""
+
+from collections.abc import Sequence
+
+from walras.errors import DataError
+from walras.tables import Labels
+
+
+def match_regions(labels: Sequence[str], onto: Sequence[str]) -> dict[str, str]:
+    """For each label that means one of `onto`, which: by its text, or as the same country by name, ISO2 or ISO3.
+
+    Raises:
+        DataError: If two labels mean the same region.
+    """
+    targets = list(dict.fromkeys(onto))
+    known = Labels(targets, countries=True)
+    found: dict[str, str] = {}
+    for label in dict.fromkeys(labels):
+        if (position := known.find(label)) is not None:
+            target = targets[position]
+            if found.setdefault(target, label) != label:
+                raise DataError(f'"{found[target]}" and "{label}" both mean the region "{target}". Keep one of them.')
+    return {label: target for target, label in found.items()}
