@@ -101,6 +101,7 @@ def base(path):
         (base, "Area,Item Code,Item,Element,Unit,Year,Value\nPeru,2511,W,Food,kg,2010,1", 'column "Unit"'),
         (base, "Area,Item Code,Item,Element,Unit,Year,Value\nPeru,2511,W,Feed,t,2010,1", 'no "Food"'),
         (read_drivers, "region,year,population,gdp\nA,2010,0,5", 'row 2, column "population"'),
+        (base, "Area,Item Code,Item,Element,Unit,Year,Value\nPeru,2511,W,Food,t,,1", 'row 2, column "Year"'),
         (read_drivers, "region,year,population\nA,2010,1", '"gdp" is missing'),
         (read_drivers, "region,year,population,gdp\nA,2010.5,1,5", "not a year"),
         (read_drivers, IAMC, '"SSP1", "SSP2"'),
@@ -137,6 +138,8 @@ def test_regions_match_by_text_or_country():
     assert list(match_regions(labels, ["North", "Kenya", "SOM", "TWN"]).values()) == ["North", "Kenya", "SOM", "TWN"]
     with pytest.raises(DataError, match="both mean"):
         match_regions(["Turkey", "Türkiye"], ["TUR"])
+    with pytest.raises(DataError, match="both mean"):
+        match_regions(["TUR"], ["Turkey", "Türkiye"])
 
 
 @pytest.mark.reference

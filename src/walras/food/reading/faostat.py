@@ -60,6 +60,8 @@ def _base_year_rows(header: Header, base_year: int) -> tuple[Table, str, list[st
     if _YEAR in header.positions:
         cells, value = text_below(header, _YEAR), "Value"
         years = {text: int(found[1]) for text in cells.unique() if (found := re.fullmatch(r"(\d{4})(\.0)?", text))}
+        for row in cells.index[wanted & ~cells.isin(list(years))][:1]:
+            raise DataError(f'{header.grid.where(row)}, column "Year": "{cells[row]}" is not a year such as 2010.')
         wanted &= cells.isin([text for text, year in years.items() if year == base_year])
     else:
         value = f"Y{base_year}"

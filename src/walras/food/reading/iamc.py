@@ -49,7 +49,7 @@ def read(header: Header, scenario: str | None, model: str | None) -> tuple[pd.Da
         about &= rows["Model"] == choose(models, model if model in set(models) else None, "model", name, variable)
         _require_one_unit(table, rows[about & (chosen | is_history)])
         future, past = (_by_year(table, rows[about & part], years, driver) for part in (chosen, is_history))
-        past = past[past["year"] < past["region"].map(future.groupby("region")["year"].min())]
+        past = past[past["year"] < past["region"].map(future.groupby("region")["year"].min()).astype(float)]
         if len(past):
             span = f"{past['year'].min()} to {past['year'].max()}"
             warnings.append(f'{name}: {variable} for {span} is from "Historical Reference" where {scenario} has none.')

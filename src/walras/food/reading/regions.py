@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from walras.errors import DataError
-from walras.tables import Labels
+from walras.tables import Labels, country_codes
 
 
 def match_regions(labels: Sequence[str], onto: Sequence[str]) -> dict[str, str]:
@@ -14,10 +14,14 @@ def match_regions(labels: Sequence[str], onto: Sequence[str]) -> dict[str, str]:
     """
     targets = list(dict.fromkeys(onto))
     known = Labels(targets, countries=True)
+    codes = country_codes([*labels, *targets])
     found: dict[str, str] = {}
     for label in dict.fromkeys(labels):
         if (position := known.find(label)) is not None:
             target = targets[position]
             if found.setdefault(target, label) != label:
                 raise DataError(f'"{found[target]}" and "{label}" both mean the region "{target}". Keep one of them.')
+        elif code := codes[label]:
+            if twins := [target for target in targets if codes[target] == code]:
+                raise DataError(f'"{twins[0]}" and "{twins[-1]}" both mean the region "{label}". Keep one of them.')
     return {label: target for target, label in found.items()}
