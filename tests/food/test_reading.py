@@ -74,6 +74,13 @@ def test_each_faostat_form_counts_food_once_in_tonnes(tmp_path, form, encoding):
         read_base(tmp_path / "fbs.zip", 2015)
 
 
+def test_a_blank_faostat_figure_is_reported(saved):
+    text = "Area,Item Code,Item,Element,Unit,Y2010\nPeru,2511,Wheat,Food,t,4\nPeru,2807,Rice,Food,t,"
+    frame, warnings = read_base(saved(text), 2010)
+    assert frame["product"].tolist() == ["Wheat"]
+    assert "Peru, Rice" in warnings[0]
+
+
 def test_iamc_takes_the_choice_and_fills_only_earlier_years(saved):
     frame, _ = read_drivers(saved(IAMC), scenario="ssp2", model="A")
     assert frame.to_numpy().tolist() == [

@@ -29,9 +29,9 @@ _CALORIES = {"kcal/cap/d": 1.0, "kcal/capita/day": 1.0}
 def read(header: Header, base_year: int) -> tuple[pd.DataFrame, list[str]]:
     """The base year's figures by region and product, in tonnes and kcal a person a day, and what was left out."""
     table, value, totals = _base_year_rows(header, base_year)
-    rows = table.frame.dropna(subset=value)
+    rows = table.frame
     rows = rows.assign(element=rows["Element"].map(fold).map(_ELEMENTS), code=_item_codes(table))
-    if not (rows["element"] == "quantity").any():
+    if rows[value][rows["element"] == "quantity"].isna().all():
         raise DataError(f'{table.name} has no "Food" figures for {base_year}. Download it again with that element.')
     areas, area_notes = distinct_areas(rows["Area"].unique().tolist(), table.name)
     items, item_notes = distinct_items(dict(zip(rows["code"], rows["Item"], strict=True)))

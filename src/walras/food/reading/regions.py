@@ -21,7 +21,6 @@ def match_regions(labels: Sequence[str], onto: Sequence[str]) -> dict[str, str]:
             target = targets[position]
             if found.setdefault(target, label) != label:
                 raise DataError(f'"{found[target]}" and "{label}" both mean the region "{target}". Keep one of them.')
-        elif code := codes[label]:
-            if twins := [target for target in targets if codes[target] == code]:
-                raise DataError(f'"{twins[0]}" and "{twins[-1]}" both mean the region "{label}". Keep one of them.')
+        elif (code := codes[label]) and (twins := [target for target in targets if codes[target] == code]):
+            raise DataError(f'"{twins[0]}" and "{twins[-1]}" both mean the region "{label}". Keep one of them.')
     return {label: target for target, label in found.items()}
