@@ -132,5 +132,5 @@ def test_every_country_with_data_is_projected_to_2050(shared):
     codes = country_codes(names)
     assert None not in codes.values()
     last = result.diets.xs(2050, level="year")
-    assert set(last.index) == set(balances.query("year == 2022")["region"]) & set(codes.values())
+    assert set(last.index) == set(balances.query("year == 2022 and food_t > 0")["region"]) & set(codes.values())
     assert last["kcal_per_person_day"].between(1000, 6000).all()

@@ -16,6 +16,7 @@ from walras.cli.country import country
 from walras.cli.examples import examples
 from walras.cli.explain import explain
 from walras.cli.fetch import fetch
+from walras.cli.food import food
 from walras.cli.importing import import_table
 from walras.cli.run import run
 from walras.cli.sweep import sweep
@@ -38,6 +39,7 @@ for command in (run, sweep, volatility, examples, check, explain, fetch):
 app.command("import")(import_table)
 app.command()(aggregate)
 app.add_typer(country, name="country")
+app.add_typer(food, name="food")
 
 
 def _show_version(asked: bool) -> None:

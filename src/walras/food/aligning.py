@@ -74,16 +74,16 @@ def price_paths(prices: pd.DataFrame, base: pd.DataFrame, years: Array, warnings
     for chosen, rows in covered(prices, base.index, "prices", warnings):
         known, values = rows["year"].to_numpy(), rows["price"].to_numpy()
         later, stated = known > years[0], values[known == years[0]]
-        for cell in np.flatnonzero(chosen):
+        for cell in np.flatnonzero(chosen).tolist():
             start = stated[0] if stated.size else base_price[cell]
             if has_price[cell] and abs(start / base_price[cell] - 1) > 1e-3:
                 raise DataError(
-                    f"The base table and the prices disagree on {', '.join(base.index[cell])} in {years[0]}: "
+                    f"The base table and the prices disagree on {', '.join(map(str, base.index[cell]))} in {years[0]}: "
                     f"{base_price[cell]:g} and {start:g}. Give both in one unit."
                 )
             paths[cell] = along(np.r_[years[0], known[later]], np.r_[1, values[later] / start], years, None)
     if (wild := (paths > 20) | (paths < 1 / 20)).any():
-        region, product = base.index[wild.any(1).argmax()]
+        region, product = base.index[int(wild.any(1).argmax())]
         warnings.append(
             f"The price of {product} in {region} moves more than twentyfold. Check that it is in the base year's unit."
         )

@@ -24,3 +24,9 @@ def price_elasticity(own: Array, reference: Array, income: Array, reference_inco
 def demand(prior: Array, price: Array, elasticity: Array) -> Array:
     """Return demand at a price."""
     return isoelastic(prior, (elasticity, np.log(price)))
+
+
+def supply(output: Array, net_price: Array, elasticity: Array) -> Array:
+    """Return output at a price net of any cost per unit. Nothing is made at a loss."""
+    pays = net_price > 0
+    return isoelastic(output, (elasticity, np.log(np.where(pays, net_price, 1)))) * pays

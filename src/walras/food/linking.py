@@ -27,7 +27,7 @@ def world_changes(world: Any, link: Link, cells: pd.MultiIndex, warnings: list[s
     regions, products = (list(dict.fromkeys(cells.get_level_values(k))) for k in (0, 1))
     axes = world.economy._axes
     try:
-        places = _places(regions, axes["region"], link.rest, warnings)
+        places = _places(regions, axes["region"], link, warnings)
         chosen = _sectors(link.products, Axis("product", products), axes["sector"], warnings)
     except ScenarioError as error:
         raise ScenarioError(f"[world]: {error}") from None
@@ -44,16 +44,20 @@ def world_changes(world: Any, link: Link, cells: pd.MultiIndex, warnings: list[s
     return np.where(rows < 0, 1, income[rows]), np.where(rows < 0, 1, price[rows, columns])
 
 
-def _places(regions: list[str], axis: Axis, rest: str | None, warnings: list[str]) -> dict[str, int]:
+def _places(regions: list[str], axis: Axis, link: Link, warnings: list[str]) -> dict[str, int]:
     places = {region: axis.positions[label] for region, label in match_regions(regions, axis.labels).items()}
+    for given, label in link.regions.items():
+        places[regions[Axis("region", regions).one(given)]] = axis.one(label)
     others = [region for region in regions if region not in places]
-    rest = rest or next((label for label in axis.labels if label.upper() == "ROW"), None)
+    rest = link.rest or next((label for label in axis.labels if label.upper() == "ROW"), None)
     if others and rest:
         count = f"{len(others)} regions that it lacks"
         warnings.append(f"The world model's {rest} stands for {count}: {listing(others)}.")
         return places | dict.fromkeys(others, axis.one(rest))
     if not places:
-        raise ScenarioError("no region of the base table is in the world model. Name one for them all as `rest`.")
+        raise ScenarioError(
+            "no region of the base table is in the world model. Match them in `regions`, or name one for all as `rest`."
+        )
     if others:
         warnings.append(f"The world model lacks these regions, so it changes nothing in them: {listing(others)}.")
     return places

@@ -32,6 +32,8 @@ def project(scenario: Scenario, world: Any = None) -> Projection:
         raise ScenarioError(scenario._place(f'the key "{missing[0]}" is missing.'))
     if world is None and (settings.world.scenario or settings.world.products):
         raise ScenarioError(scenario._place("[world] needs a `scenario`; in Python, pass its result as `world`."))
+    if scenario._entries:
+        warnings.append("A projection takes prices as given, so it leaves out the market's rules.")
     base, years, population, income, reference = _inputs(scenario, warnings)
     assert isinstance(base.index, pd.MultiIndex)
     reference_income = income[base.index.get_level_values(0) == reference][0, 0] / income[:, 0]
@@ -69,7 +71,7 @@ def project(scenario: Scenario, world: Any = None) -> Projection:
         columns["policy_quantity_pct"] = percent(columns["quantity"], without["quantity"])
         columns["policy_kcal"] = columns["kcal_per_person_day"] - without["kcal_per_person_day"]
     cells, steps = np.nonzero(~np.isnan(income))
-    keys = [*(base.index.get_level_values(k)[cells] for k in (0, 1)), years[steps]]
+    keys: list[Any] = [*(base.index.get_level_values(k)[cells] for k in (0, 1)), years[steps]]
     index = pd.MultiIndex.from_arrays(keys, names=["region", "product", "year"])
     demand = pd.DataFrame({name: values[cells, steps] for name, values in columns.items()}, index)
     if not np.isfinite(demand["quantity"]).all():
@@ -86,8 +88,11 @@ def _inputs(scenario: Scenario, warnings: list[str]) -> tuple[pd.DataFrame, Arra
     """Return the base rows that have drivers, the years, population and income by [row, year], and the reference."""
     settings = scenario._settings
     first = settings.base_year or 0
-    base = _noted(read_base(settings.base, first), warnings)
+    base = _noted(read_base(settings.base, first), warnings).sort_values(["region", "product"])
     regions = base["region"].unique().tolist()
+    amounts = base[["quantity", "production", "imports", "exports"]].groupby(base["region"]).sum().sum(axis=1)
+    # FAOSTAT gives zeros throughout for a country that did not report.
+    is_blank = (amounts[regions] == 0).to_numpy() & (base["product"].nunique() > 1)
     read = read_drivers(settings.drivers, scenario=settings.drivers_scenario, model=settings.drivers_model)
     drivers = on_regions(_noted(read, warnings), regions, "drivers", warnings)
     known = np.unique(drivers["year"])
@@ -106,19 +111,21 @@ def _inputs(scenario: Scenario, warnings: list[str]) -> tuple[pd.DataFrame, Arra
     population, income = driver_paths(drivers, regions, years)
 
     place = Labels(regions, countries=True).find(settings.reference_region)
-    if place is None or np.isnan(income[place, 0]):
-        lack = "is not in the base table" if place is None else f"has no drivers for the base year {first}"
+    if place is None or is_blank[place] or np.isnan(income[place, 0]):
+        absent = place is None or is_blank[place]
+        lack = "has no figures in the base table" if absent else f"has no drivers for the base year {first}"
         hint = did_you_mean(settings.reference_region, regions) * (place is None)
         raise DataError(f'The reference region "{settings.reference_region}" {lack}.{hint} Set reference_region.')
     lacking = np.isnan(income)
     for which, words in (
+        (is_blank, f"have nothing but zeros for {first}, and are left out"),
         (lacking[:, 0], f"have no drivers for {first}, and are left out"),
         (~lacking[:, 0] & lacking[:, -1], f"have drivers that end before {years[-1]}, and stop there"),
     ):
         if which.any():
             warnings.append(f"These regions {words}: {listing(np.array(regions)[which])}.")
     rows = pd.Index(regions).get_indexer(pd.Index(base["region"]))
-    kept = ~lacking[rows, 0]
+    kept = ~(lacking[:, 0] | is_blank)[rows]
     base = base[kept].set_index(["region", "product"])
     base = base.assign(has_price=base["price"].notna(), price=base["price"].fillna(1.0))
     return base, years, population[rows[kept]], income[rows[kept]], regions[place]

@@ -1,5 +1,6 @@
 """The result of a food projection."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -7,12 +8,13 @@ from typing import Any
 
 import pandas as pd
 
+from walras.food.markets.steps import demand_steps
 from walras.food.scenario import Scenario
 from walras.rules.columns import PERCENT, ResultColumn
 from walras.tables.saving import save_tables, versions
 
 _AMOUNT, _KCAL = "the base table's", "kcal a person a day"
-_MEANINGS = {
+_MEANINGS: dict[tuple[str, ...], dict[str, tuple[str, str]]] = {
     ("demand", "region", "product", "year"): {
         "prior": (_AMOUNT, "Demand at base-year prices."),
         "quantity": (_AMOUNT, "Demand."),
@@ -23,21 +25,28 @@ _MEANINGS = {
         "income_elasticity": ("elasticity", "The income elasticity."),
         "population": ("the drivers'", "Population."),
         "gdp_per_person": ("the drivers'", "GDP over population."),
-        "policy_quantity_pct": (PERCENT, "What the linked world scenario does to demand."),
-        "policy_kcal": (_KCAL, "What it does to calories."),
+        "policy_quantity_pct": (PERCENT, "What the linked world scenario, or the market's rules, do to demand."),
+        "policy_kcal": (_KCAL, "What they do to calories."),
     },
     ("diets", "region", "year"): {
         "population": ("the drivers'", "Population."),
         "gdp_per_person": ("the drivers'", "GDP over population."),
         "kcal_per_person_day": (_KCAL, "Calories from all the products that have a figure for them."),
-        "policy_kcal": (_KCAL, "What the linked world scenario does to them."),
+        "policy_kcal": (_KCAL, "What the linked world scenario, or the market's rules, do to them."),
     },
 }
-COLUMNS = tuple(
-    ResultColumn(table, tuple(keys), name, *meaning)
-    for (table, *keys), columns in _MEANINGS.items()
-    for name, meaning in columns.items()
-)
+
+
+def result_columns(meanings: Mapping[tuple[str, ...], Mapping[str, tuple[str, str]]]) -> tuple[ResultColumn, ...]:
+    """Return the registry's entries, given each column's unit and meaning under its table's name and keys."""
+    return tuple(
+        ResultColumn(table, tuple(keys), name, *meaning)
+        for (table, *keys), columns in meanings.items()
+        for name, meaning in columns.items()
+    )
+
+
+COLUMNS = result_columns(_MEANINGS)
 
 
 class Projection:
@@ -69,6 +78,13 @@ class Projection:
         calories = [name for name in ("kcal_per_person_day", "policy_kcal") if name in self.demand]
         return rows[["population", "gdp_per_person"]].first().join(rows[calories].sum(min_count=1))
 
+    def steps(self, count: int = 20, price_range: float = 4) -> pd.DataFrame:
+        """Return each demand curve as steps for a linear program, with bounds on their error.
+
+        They run from `price_range` times that year's price down to the price over `price_range`.
+        """
+        return demand_steps(self.demand, count, price_range)
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the tables by the names of their files."""
         return {"demand": self.demand, "diets": self.diets}
@@ -83,9 +99,9 @@ class Projection:
             | ({} if self._world is None else {"world": self._world.record()})
         )
 
-    def save(self, path: str | Path) -> None:
-        """Write the tables and the record: to a folder, or to a .xlsx workbook."""
-        save_tables(Path(path), self.tables(), self.record())
+    def save(self, path: str | Path, *, steps: int | None = None) -> None:
+        """Write the tables, with that many steps if asked, and the record: to a folder, or to a .xlsx workbook."""
+        save_tables(Path(path), self.tables() | ({} if steps is None else {"steps": self.steps(steps)}), self.record())
 
     def _headline(self) -> tuple[str, pd.DataFrame]:
         totals = self.demand["quantity"].groupby(level=["product", "year"], sort=False).sum().unstack()

@@ -14,6 +14,8 @@ from walras.rules.values import Selector
 
 
 def _source(value: Any) -> Any:
+    if value is None:
+        return None
     if not isinstance(value, str | Path | pd.DataFrame):
         raise ValueError("must name a file")
     return value if isinstance(value, pd.DataFrame) else str(value)
@@ -40,6 +42,9 @@ class Link(Schema):
     data: str | None = Field(None, description="Its economy. By default the one that it names.")
     products: dict[str, Selector] | str = Field(
         {}, description='The sectors of each product, as in { Cereals = "A" }; or a file of product and sector.'
+    )
+    regions: dict[str, str] = Field(
+        {}, description='The world region of each region that is named otherwise there, as in { Malta = "EU" }.'
     )
     start: int | None = Field(
         None, description="The first year that it applies to. By default, all after the base year."

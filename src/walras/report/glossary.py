@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 
 from rich.console import RenderableType
 
-from walras import country, world
+from walras import country, food, world
 from walras.country.result import COLUMNS as COUNTRY_COLUMNS
 from walras.errors import ScenarioError
+from walras.food import projection
+from walras.food.markets import clearing, steps
 from walras.report.layout import definitions, page, section
 from walras.rules.columns import ResultColumn
 from walras.rules.schema import KeyReference
@@ -68,6 +70,7 @@ MODELS = [
     Registries("World model", world.COLUMNS, world.Scenario.reference),
     Registries("Volatility", spreads.COLUMNS, lambda: _beyond_the_world(Study.reference())),
     Registries("Country model", COUNTRY_COLUMNS, country.Scenario.reference),
+    Registries("Food model", projection.COLUMNS + steps.COLUMNS + clearing.COLUMNS, food.Scenario.reference),
 ]
 """A line here puts a model in `walras explain` and in the reference page."""
 

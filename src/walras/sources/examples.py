@@ -9,7 +9,13 @@ from walras.tables import did_you_mean, read_toml, write_file
 from walras.world import Scenario
 
 _FOLDER = DATA_FOLDER / "examples"
-_COMMANDS = {"cheaper-trade": "volatility", "country-tariff-cut": "country run"}
+_COMMANDS = {
+    "cheaper-trade": "volatility",
+    "country-tariff-cut": "country run",
+    "food-2050": "food project",
+    "food-trade": "food project",
+    "meat-tax": "food market",
+}
 """The command of each example that is not for `walras run`."""
 _OTHER_COMMANDS = {"random": "volatility", "sam": "country run", "drivers": "food project"}
 """Keys that mark a file as meant for another command."""
@@ -32,12 +38,12 @@ def find_scenario(source: str, command: str) -> Path:
     if path.exists() and not path.is_dir():
         return path
     if source in examples:
-        if example_command(source) != command:
+        if example_command(source).split()[0] != command.split()[0]:
             raise ScenarioError(f'"{source}" is an example for `walras {example_command(source)}`.')
         return examples[source]
     if path.is_dir():
-        data = "a SAM with --sam" if command == "country run" else "a folder of data with --data"
-        raise ScenarioError(f'"{source}" is a folder. Give a scenario file, and name {data}.')
+        data = {"country": "a SAM with --sam", "food": "its tables in it"}.get(command.split()[0])
+        raise ScenarioError(f'"{source}" is a folder. Give a scenario file, and name {data or "data with --data"}.')
     neighbours = [str(file) for file in path.parent.glob("*.toml")]
     raise ScenarioError(
         f'No scenario file or example "{source}".{did_you_mean(source, [*neighbours, *examples])} '

@@ -1,0 +1,66 @@
+"""`walras food`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from walras.cli.console import show, tell, warn
+from walras.errors import ScenarioError
+
+if TYPE_CHECKING:
+    from walras.food import Projection, Scenario
+
+food = typer.Typer(no_args_is_help=True, help="Long-run food demand, and the prices that clear its market.")
+
+Source = Annotated[str, typer.Argument(help="A food scenario file, or the name of a bundled example.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the tables to this folder or .xlsx workbook.")]
+Steps = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Also write each demand curve as N steps, for a linear program.")
+]
+
+
+@food.command()
+def project(scenario: Source, out: Out = None, steps: Steps = None) -> None:
+    """Project demand from population, income and prices."""
+    from walras.food import project
+    from walras.sources import DEFAULT_DATA, load, read_scenario
+    from walras.world import solve
+
+    plan, world = _prepare(scenario, out, steps), None
+    if (link := plan._settings.world).scenario:
+        policy = read_scenario(link.scenario)
+        world = solve(load(link.data or policy.data or DEFAULT_DATA), policy)
+        warn([*world.economy.warnings, *world.warnings])
+    _finish(project(plan, world), out, steps)
+
+
+@food.command()
+def market(scenario: Source, out: Out = None, steps: Steps = None) -> None:
+    """Find the prices at which supply meets demand, with a linear program."""
+    from walras.food import market
+
+    _finish(market(_prepare(scenario, out, steps)), out, steps)
+
+
+def _prepare(source: str, out: Path | None, steps: int | None) -> "Scenario":
+    from walras.food import Scenario
+    from walras.sources import find_scenario
+    from walras.tables.saving import check_destination
+
+    if out is not None:
+        check_destination(out)
+    elif steps is not None:
+        raise ScenarioError("--steps writes a table, so it needs --out DIR.")
+    return Scenario.read(find_scenario(source, "food project"))
+
+
+def _finish(result: "Projection", out: Path | None, steps: int | None) -> None:
+    from walras.report.food import food_summary
+
+    warn(result.warnings)
+    summary = food_summary(result)
+    if out is not None:
+        result.save(out, steps=steps)
+    show(summary)
+    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")

@@ -1,0 +1,124 @@
+"""The food market, year by year."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from walras.errors import NoEquilibriumError, ScenarioError
+from walras.food.markets.calibration import balances, curves_of, market_rows
+from walras.food.markets.program import clear
+from walras.food.projecting import project
+from walras.food.projection import Projection, result_columns
+from walras.food.scenario import Scenario
+from walras.rules.columns import PERCENT
+from walras.theory.ratios import percent, ratio
+
+_AMOUNT, _PRICE = "the base table's", "the base table's, or 1 in the base year"
+COLUMNS = result_columns(
+    {
+        ("supply", "region", "product", "year"): {
+            "production": (_AMOUNT, "Output."),
+            "other_use": (_AMOUNT, "Feed, seed, processing and losses, less any fixed supply from stocks."),
+            "net_exports": (_AMOUNT, "Sales to the world market, less purchases from it."),
+        },
+        ("world", "product", "year"): {
+            "price": (_PRICE, "The price on the world market. Empty if no region trades."),
+            "price_pct": (PERCENT, "The regions' prices against the base year's, weighted by food use then."),
+            "quantity": (_AMOUNT, "Food use in all regions."),
+            "production": (_AMOUNT, "Output in all regions."),
+            "policy_price_pct": (PERCENT, "What the market's rules do to the regions' prices, weighted likewise."),
+            "policy_quantity_pct": (PERCENT, "What they do to food use."),
+        },
+    }
+)
+
+
+class Market(Projection):
+    """A projection at the prices that clear each product's world market.
+
+    Attributes:
+        supply: Production, other uses and net exports, by region, product and year.
+        world: Prices and totals, by product and year.
+    """
+
+    supply: pd.DataFrame
+    world: pd.DataFrame
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return super().tables() | {"supply": self.supply, "world": self.world}
+
+    def record(self) -> dict[str, Any]:
+        return super().record() | {"market": self.scenario._settings.market.model_dump(mode="json")}
+
+
+def market(scenario: Scenario) -> Market:
+    """Clear stepped demand against stepped supply in each year, with HiGHS. Prices are the duals.
+
+    Raises:
+        NoEquilibriumError: No price within a thousandfold of the base year's clears a market.
+    """
+    if not isinstance(scenario, Scenario):
+        raise ScenarioError("food.market takes a food.Scenario.")
+    settings = scenario._settings
+    prior = project(scenario._with(prices=None, world={})._with_entries(()))
+    warnings = list(prior.warnings)
+    if settings.prices is not None or settings.world.as_dict():
+        warnings.append("The market finds its own prices, so it leaves out `prices` and [world].")
+    base = balances(prior._base, settings.market, warnings)
+    rows = market_rows(scenario, base, prior.demand)
+    found = _cleared(rows, settings.market.step)
+    demand = _at_quantities(prior.demand.loc[rows.index], found)
+    world = _world(rows, found)
+    if scenario._entries:
+        plain = market_rows(scenario._with_entries(()), base, prior.demand)
+        touched = (plain[["cost", "output", "freight"]] != rows[["cost", "output", "freight"]]).any(axis=1)
+        touched = touched.groupby(level="product").transform("any")
+        without = found.copy()
+        if touched.any():
+            without.loc[touched] = _cleared(plain[touched], settings.market.step)
+        demand["policy_quantity_pct"] = percent(found["quantity"].to_numpy(), without["quantity"].to_numpy())
+        kcal = _at_quantities(prior.demand.loc[rows.index], without)["kcal_per_person_day"]
+        demand["policy_kcal"] = demand["kcal_per_person_day"] - kcal
+        before = _world(rows, without)
+        world["policy_price_pct"] = percent(*(100 + table["price_pct"].to_numpy() for table in (world, before)))
+        world["policy_quantity_pct"] = percent(world["quantity"].to_numpy(), before["quantity"].to_numpy())
+    result = Market(scenario, demand, prior._base, prior.base_year, tuple(warnings), None)
+    result.supply, result.world = found[["production", "other_use", "net_exports"]], world
+    return result
+
+
+def _at_quantities(prior: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
+    change = ratio(found["quantity"].to_numpy(), prior["prior"].to_numpy(), 1.0)
+    scaled = {name: prior[name] * change for name in ("quantity", "quantity_per_person", "kcal_per_person_day")}
+    return prior.assign(price=found["price"], **scaled)
+
+
+def _cleared(rows: pd.DataFrame, step: float) -> pd.DataFrame:
+    """Solve each product and year. The last year's prices are the first guess."""
+    price, use, output, world_price = solved = np.empty((4, len(rows)))
+    places: dict[Any, Any] = rows.groupby(level=["product", "year"]).indices
+    guesses: dict[tuple[str, str], float] = {}
+    for (product, year), at in sorted(places.items()):
+        curves = curves_of(rows.iloc[at])
+        keys = [(region, product) for region in curves.regions]
+        guess = np.array([guesses.get(key, base) for key, base in zip(keys, curves.price, strict=True)])
+        try:
+            found = clear(curves, step, np.where(guess > 0, guess, curves.price))
+        except NoEquilibriumError as error:
+            raise NoEquilibriumError(f"No equilibrium for {product} in {year}: {error}", error.cause) from None
+        solved[:, at] = np.broadcast_arrays(*found)
+        guesses.update(zip(keys, found.price, strict=True))
+    quantity, net_use = rows["food_share"] * use, use - rows["inflow"]
+    net_exports = (output - net_use).where(np.abs(output - net_use) > 1e-6 * (output + use), 0)
+    columns = {"price": price, "quantity": quantity, "production": output, "other_use": net_use - quantity}
+    return pd.DataFrame(columns | {"net_exports": net_exports, "world_price": world_price}, rows.index)
+
+
+def _world(rows: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
+    parts = found.assign(new=rows["quantity"] * found["price"], old=rows["quantity"] * rows["price"])
+    groups = parts.assign(traded=found["net_exports"].abs()).groupby(level=["product", "year"], sort=False)
+    sums = groups.sum()
+    table = pd.DataFrame({"price": groups["world_price"].first().where(sums["traded"] > 0)})
+    table["price_pct"] = percent(sums["new"].to_numpy(), sums["old"].to_numpy())
+    return table.join(sums[["quantity", "production"]])

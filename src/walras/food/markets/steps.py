@@ -1,0 +1,34 @@
+"""Demand curves cut into steps, for other people's linear programs."""
+
+import numpy as np
+import pandas as pd
+
+from walras.errors import ScenarioError
+from walras.food import equations
+from walras.rules.columns import ResultColumn
+
+_MEANINGS = {
+    "width": ("the base table's", "How much is bought in this step. Step 0 is all that is bought at the top price."),
+    "willingness_to_pay": ("the price's", "What a unit of it is worth. For step 0 it is the top price, a lower bound."),
+    "price_error_pct": ("percent", "The most that the true curve's price differs from that, within the step."),
+    "surplus_error": ("price times quantity", "The most that the area under the step can differ from the true area."),
+}
+COLUMNS = tuple(ResultColumn("steps", ("region", "product", "year", "step"), k, *v) for k, v in _MEANINGS.items())
+
+
+def demand_steps(demand: pd.DataFrame, count: int, price_range: float) -> pd.DataFrame:
+    """Cut each row's curve at prices that fall by a steady ratio, from `price_range` times its price to that below."""
+    if not isinstance(count, int) or not 1 <= count <= 10_000 or not 1 < price_range <= 1000:
+        raise ScenarioError("Steps need a count from 1 to 10,000, and a price range above 1 and up to 1,000.")
+    quantity, price, elasticity = (
+        demand[name].to_numpy()[:, None] for name in ("quantity", "price", "price_elasticity")
+    )
+    edges = np.geomspace(price_range, 1 / price_range, count + 1)
+    half = price_range ** (1 / count)
+    width = np.diff(equations.demand(quantity, edges, elasticity), prepend=0)
+    worth = price * np.r_[edges[0], edges[1:] * half]
+    error = np.broadcast_to(np.r_[np.nan, np.full(count, half - 1)], width.shape)
+    rows, steps = np.nonzero(width > 0)
+    columns = zip(_MEANINGS, (width, worth, 100 * error, width * worth * error), strict=True)
+    table = pd.DataFrame({name: values[rows, steps] for name, values in columns}, demand.index[rows])
+    return table.assign(step=steps).set_index("step", append=True)
