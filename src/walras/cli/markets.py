@@ -1,0 +1,52 @@
+"""`walras markets`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from walras.cli.console import show, tell, warn
+
+
+def markets(
+    region: Annotated[str, typer.Argument(help="The region's label or name.")],
+    scenario: Annotated[
+        str | None,
+        typer.Argument(help="A scenario file or the name of a bundled example. Without one, the baseline."),
+    ] = None,
+    data: Annotated[
+        str | None,
+        typer.Option(help="A bundled name, a folder or a file. By default the scenario's data, or else g20."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write every table to this folder or .xlsx workbook.")
+    ] = None,
+    prices: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Baseline prices (region, sector, price), for price gaps in money."),
+    ] = None,
+    transport: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The cost of shipping a unit (exporter, importer, cost, perhaps sector)."),
+    ] = None,
+) -> None:
+    """Show a region's weak spots and export openings, and who bears its tariffs."""
+    from walras.report.markets import market_summary
+    from walras.sources import DEFAULT_DATA, load, read_scenario
+    from walras.studies.markets import market_report
+    from walras.tables.saving import check_destination
+    from walras.world import Scenario, solve
+
+    plan = Scenario() if scenario is None else read_scenario(scenario)
+    if out is not None:
+        check_destination(out)
+    economy = load(data if data is not None else plan.data or DEFAULT_DATA)
+    warn(economy.warnings)
+    result = solve(economy, plan)
+    warn(result.warnings)
+    report = market_report(result, region, prices=prices, transport=transport)
+    summary = market_summary(report)
+    if out is not None:
+        report.save(out)
+    show(summary)
+    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")

@@ -1,0 +1,192 @@
+"""A market report on one screen of 80 columns, and its finding in words."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from rich.console import RenderableType
+from rich.text import Text
+
+from walras.report.layout import count, page, section, table
+from walras.report.wording import NO_CHANGE_PCT, decimals_for, money, name_of, percent, title_of
+from walras.studies.markets import MarketReport
+
+SHOWN = 3
+
+
+def market_finding(report: MarketReport) -> list[str]:
+    """The finding in a few plain sentences."""
+    return [
+        _weak_spot_finding(report),
+        _opening_finding(report),
+        *_tariff_findings(report),
+        *_subsidy_findings(report),
+        *_shipping_findings(report),
+    ]
+
+
+def market_summary(report: MarketReport) -> RenderableType:
+    """The finding, then the first rows of the tables that have something to show."""
+    result = report.result
+    state = result.scenario.name or ("Scenario" if result.scenario.describe() else "Baseline")
+    return page(
+        section(f"Markets of {_name(report, report.region)}", f"{state} ({title_of(result.economy)})"),
+        Text("\n".join(market_finding(report)), style="bold"),
+        _suppliers(report),
+        _markets(report),
+        _producers(report),
+        _gaps(report),
+        Text("The thresholds for weak spots and openings are assumed.", style="dim"),
+    )
+
+
+def _name(report: MarketReport, label: object) -> str:
+    return name_of(report.result.economy, str(label))
+
+
+def _share(share: float) -> str:
+    return "" if math.isnan(share) else f"{round(100 * share, 1 if abs(share) < 0.1 else 0) + 0.0:g}%"
+
+
+def _exposed(report: MarketReport) -> pd.DataFrame:
+    """The imported goods: weak spots first, then by the harm of losing the top supplier, which is worst if empty."""
+    imported = report.vulnerability.dropna(subset="top_supplier")
+    return imported.sort_values(["weak_spot", "price_if_lost_pct"], ascending=False, na_position="first")
+
+
+def _openings(report: MarketReport) -> pd.DataFrame:
+    return report.opportunity[report.opportunity["is_opening"]].sort_values("shortfall", ascending=False)
+
+
+def _weak_spot_finding(report: MarketReport) -> str:
+    goods, region = _exposed(report), _name(report, report.region)
+    if goods.empty:
+        return f"{region} imports nothing."
+    weak, worst = int(goods["weak_spot"].sum()), goods.iloc[0]
+    rise = worst["price_if_lost_pct"]
+    harm = "leave buyers with no other source" if math.isnan(rise) else f"raise its price by {_share(rise / 100)}"
+    return (
+        f"{region} has {count(weak, 'weak spot') if weak else 'no weak spot'}. For {_name(report, worst.name)}, "
+        f"losing {_name(report, worst['top_supplier'])} as a supplier would {harm}."
+    )
+
+
+def _opening_finding(report: MarketReport) -> str:
+    openings = _openings(report)
+    if openings.empty:
+        return "No foreign market stands out as an opening."
+    (market, sector), best = openings.index[0], openings.iloc[0]
+    return (
+        f"It has {count(len(openings), 'opening')} abroad, led by {_name(report, sector)} in {_name(report, market)}, "
+        f"where it supplies {_share(best['share_of_imports'])} of imports against "
+        f"{_share(best['share_of_world_exports'])} worldwide."
+    )
+
+
+def _tariff_findings(report: MarketReport) -> list[str]:
+    """A sentence for each direction of trade, with rises and cuts apart so that they cannot cancel."""
+    routes, findings = report.incidence.dropna(subset="buyer_share"), []
+    for key, trade, buyers, sellers in (
+        ("importer", "imports", "its buyers", "foreign sellers"),
+        ("exporter", "exports", "foreign buyers", "its sellers"),
+    ):
+        side = routes[routes.index.get_level_values(key) == report.region]
+        for sign, change, verb in ((1, "rises", "bear"), (-1, "cuts", "gain")):
+            rows = side[sign * side["tariff_change"] > 0]
+            if not rows.empty:
+                share = round(np.average(rows["buyer_share"], weights=rows["baseline"] * rows["tariff_change"]), 2)
+                findings.append(
+                    f"Of the tariff {change} on its {trade}, {buyers} {verb} {_share(share)} "
+                    f"and {sellers} {_share(1 - share)}."
+                )
+    return findings
+
+
+def _subsidy_findings(report: MarketReport) -> list[str]:
+    findings = []
+    for sign, opening in ((1, "Its subsidies cost"), (-1, "Its new taxes on output raise")):
+        rows = report.subsidies[sign * report.subsidies["cost"] > 0]
+        if not rows.empty:
+            share = float(np.average(rows["pass_through"], weights=rows["cost"]))
+            findings.append(
+                f"{opening} {money(sign * rows['cost'].sum())}, and {_share(share)} of that reaches prices."
+            )
+    return findings
+
+
+def _shipping_findings(report: MarketReport) -> list[str]:
+    gaps = report.price_gaps
+    if "shipping_pays" not in gaps:
+        return []
+    known = int(gaps[["export_margin", "import_margin"]].notna().any(axis=1).sum())
+    free = "" if "transport" in report.record()["markets"]["levels"] else ", if transport were free"
+    return [f"Shipping would pay across {gaps['shipping_pays'].sum():,} of {count(known, 'price gap')}{free}."]
+
+
+def _section(title: str, labels: list[str], figures: list[str], rows: Sequence[Sequence[str]]) -> RenderableType | None:
+    return section(title, table(labels, figures, rows)) if rows else None
+
+
+def _suppliers(report: MarketReport) -> RenderableType | None:
+    rows = [
+        [
+            _name(report, sector) + " *" * row["weak_spot"],
+            _name(report, row["top_supplier"]),
+            _share(row["import_penetration"]),
+            _share(row["top_share_of_imports"]),
+            percent(row["price_if_lost_pct"], 1) or "no source",
+        ]
+        for sector, row in _exposed(report).head(SHOWN).iterrows()
+    ]
+    figures = ["Imported", "From top", "Price if lost"]
+    return _section("Most exposed goods (* a weak spot)", ["Good", "Top supplier"], figures, rows)
+
+
+def _markets(report: MarketReport) -> RenderableType | None:
+    openings = _openings(report).head(SHOWN)
+    rows = [
+        [_name(report, sector), _name(report, market), money(sales), money(shortfall), money(gain)]
+        for (market, sector), sales, shortfall, gain in openings[
+            ["sales", "shortfall", "gain_from_price_cut"]
+        ].itertuples()
+    ]
+    return _section("Largest openings", ["Good", "Market"], ["Sales", "Shortfall", "1% cut adds"], rows)
+
+
+def _producers(report: MarketReport) -> RenderableType | None:
+    moves = report.producers["price_pressure_pct"].abs()
+    moves = moves[moves > NO_CHANGE_PCT].nlargest(SHOWN)
+    rows = [
+        [
+            _name(report, sector),
+            percent(row["price_pressure_pct"], decimals_for(moves)),
+            _share(row["price_less_cost"] / row["price"]),
+            _share(row["rent"] / row["price"]),
+            _share(row["capacity_use"]) or "no limit",
+        ]
+        for sector, row in report.producers.loc[moves.index].iterrows()
+    ]
+    figures = ["Change", "Price less cost", "Rent", "Capacity use"]
+    return _section("Producer prices that move most, with margins as shares of the price", ["Sector"], figures, rows)
+
+
+def _gaps(report: MarketReport) -> RenderableType | None:
+    gaps = report.price_gaps
+    if "shipping_pays" not in gaps:
+        return None
+    paying = gaps[gaps["shipping_pays"]]
+    paying = paying.assign(margin=np.fmax(paying["export_margin"], paying["import_margin"]))
+    # Goods have different units, so a margin is ranked as a share of the price.
+    best = paying.loc[(paying["margin"] / paying["home_price"]).nlargest(SHOWN).index]
+    rows = [
+        [
+            _name(report, sector),
+            f"{'to' if margin == out else 'from'} {_name(report, market)}",
+            *map(money, (home, abroad, margin)),
+        ]
+        for (sector, market), home, abroad, out, margin in best[
+            ["home_price", "market_price", "export_margin", "margin"]
+        ].itertuples()
+    ]
+    return _section("Where shipping would pay most", ["Good", "Route"], ["At home", "Abroad", "Margin"], rows)

@@ -1,0 +1,105 @@
+"""The `price_gaps` table: what buyers pay in other markets against what they pay in the region."""
+
+from functools import cached_property
+
+import numpy as np
+
+from walras.rules.columns import PERCENT, ResultColumn, column
+from walras.solvers import Array
+from walras.studies.markets.base import FLAG, MarketTable, mean_over_uses
+from walras.studies.markets.levels import Levels
+from walras.theory.ratios import percent
+from walras.world.outcomes import Outcomes
+
+LEVEL = "money for a unit, as in the prices supplied"
+NOISE = 1e-8
+"""A margin below this share of the price is the solver's noise."""
+
+
+class GapTable(MarketTable):
+    name, keys = "price_gaps", ("sector", "market")
+
+    @property
+    def positions(self) -> tuple[Array, ...]:
+        return self.sectors[:, None], self.others
+
+    @cached_property
+    def _index(self) -> Array:
+        """[sector, region]: the buyers' price, over both uses by their baseline spending."""
+        model = self.point.model
+        weights = self.accounts.spending * ~model.sourcing.unsupplied
+        index = np.exp(mean_over_uses(self.point.flows.prices.log_index, weights))
+        # The price level of a region that no trade links with this one is arbitrary.
+        return np.where(model.blocs[self.region], index, np.nan)
+
+    @column(PERCENT)
+    def gap_pct(self) -> Array:
+        """The buyers' price in the market over that in the region. Positive if the market has become dearer.
+        Empty if either does not buy the good, or no chain of trade links them.
+        """
+        return percent(self._index[:, self.others], self._index[:, [self.region]])
+
+
+class LevelGapTable(GapTable):
+    """The same, with the columns that need prices in money."""
+
+    def __init__(self, outcomes: Outcomes, region: int, levels: Levels) -> None:
+        super().__init__(outcomes, region)
+        self.levels = levels
+
+    @classmethod
+    def columns(cls) -> list[ResultColumn]:  # type: ignore[override]
+        """Return the description of each column, with the change before the levels."""
+        return sorted(super().columns(), key=lambda column: column.name != "gap_pct")
+
+    @cached_property
+    def _price(self) -> Array:
+        return self.levels.price * self._index
+
+    def _margin(self, importers: Array, exporters: Array) -> Array:
+        """Return, by [sector, market], what is left of the price at the destination once a unit has landed there."""
+
+        def on_routes(shock: Array) -> Array:
+            shape = np.broadcast_shapes(shock.shape, self.accounts.trade.shape)
+            return np.broadcast_to(shock, shape)[..., importers, exporters]
+
+        shipped = self._price[:, exporters] * on_routes(self.shocks.trade_cost)
+        landed = (shipped + on_routes(self.levels.transport)) * (1 + on_routes(self.shocks.tariff))
+        # Weighted by the destination's spending, because the route itself may carry nothing.
+        landed = mean_over_uses(landed, self.accounts.spending[:, :, importers])
+        is_open = on_routes(self.shocks.access)[0] != 0
+        return self.nominal(np.where(is_open, self._price[:, importers] - landed, np.nan))
+
+    @column(LEVEL)
+    def home_price(self) -> Array:
+        """The buyers' price in the region: the baseline price supplied, times its change. Needs `prices`."""
+        return self.nominal(self._price[:, [self.region]])
+
+    @column(LEVEL)
+    def market_price(self) -> Array:
+        """The buyers' price in the other market. Needs `prices`."""
+        return self.nominal(self._price[:, self.others])
+
+    @column(LEVEL)
+    def gap(self) -> Array:
+        """The market's price less the home price. Needs `prices`."""
+        return self.market_price - self.home_price
+
+    @column(LEVEL)
+    def export_margin(self) -> Array:
+        """The gain from buying a unit at home and selling it in the market, net of transport and tariffs.
+        Empty if the route is banned, or left out of `transport`. Needs `prices`.
+        """
+        return self._margin(self.others, np.array([self.region]))
+
+    @column(LEVEL)
+    def import_margin(self) -> Array:
+        """The gain from buying a unit in the market and selling it at home, net of transport and tariffs.
+        Empty if the route is banned, or left out of `transport`. Needs `prices`.
+        """
+        return self._margin(np.array([self.region]), self.others)
+
+    @column(FLAG)
+    def shipping_pays(self) -> Array:
+        """Whether the export margin or the import margin is above zero. Needs `prices`."""
+        return np.fmax(self.export_margin, self.import_margin) > NOISE * self.home_price

@@ -1,0 +1,109 @@
+"""The `incidence` table: who bears the scenario's tariffs on the routes into and out of the region."""
+
+from functools import cached_property
+
+import numpy as np
+
+from walras.rules.columns import RATE, VOLUME, column
+from walras.solvers import Array
+from walras.studies.markets.base import FIXED_MONEY, FIXED_PERCENT, PART, MarketTable, mean_over_uses
+from walras.theory.ratios import percent
+
+ROUNDING = 1e-12
+"""A smaller change in a tariff is what is left when rules cancel."""
+
+
+class IncidenceTable(MarketTable):
+    """Arrays are by [sector, route]. Where the uses pay different tariffs, baseline flows weight them."""
+
+    name, keys = "incidence", ("exporter", "importer", "sector")
+
+    @cached_property
+    def positions(self) -> tuple[Array, ...]:
+        here = np.full_like(self.others, self.region)
+        return np.r_[self.others, here], np.r_[here, self.others], self.sectors[:, None]
+
+    def _on_routes(self, bilateral: Array) -> Array:
+        exporters, importers, _ = self.positions
+        return bilateral[..., importers, exporters]
+
+    @cached_property
+    def _old_flows(self) -> Array:
+        return self._on_routes(self.accounts.trade)
+
+    @cached_property
+    def _new_flows(self) -> Array:
+        return self._on_routes(self.point.bilateral)
+
+    @cached_property
+    def _old_rates(self) -> Array:
+        return self._on_routes(self.accounts.tariff)
+
+    @cached_property
+    def _new_rates(self) -> Array:
+        return self._on_routes(self.shocks.tariff)
+
+    @property
+    def kept(self) -> Array:
+        return ((np.abs(self._new_rates - self._old_rates) > ROUNDING) & (self._old_flows != 0)).any(0)
+
+    @cached_property
+    def _seller_price(self) -> Array:
+        return np.where(self._new_flows.any(0), self.point.price[:, self.positions[0]], np.nan)
+
+    @cached_property
+    def _wedge(self) -> Array:
+        """The change in the buyer's price over the seller's that is due to the tariff."""
+        return (1 + self.tariff) / (1 + self.baseline_tariff)
+
+    @column(VOLUME)
+    def baseline(self) -> Array:
+        """The flow in the baseline, before tariffs."""
+        return self._old_flows.sum(0)
+
+    @column(RATE)
+    def baseline_tariff(self) -> Array:
+        """The tariff in the baseline."""
+        return mean_over_uses(self._old_rates, self._old_flows)
+
+    @column(RATE)
+    def tariff(self) -> Array:
+        """The new tariff."""
+        return mean_over_uses(self._new_rates, self._old_flows)
+
+    @column(RATE)
+    def tariff_change(self) -> Array:
+        """The new tariff less the old."""
+        return self.tariff - self.baseline_tariff
+
+    @column(FIXED_PERCENT)
+    def buyer_price_pct(self) -> Array:
+        """The price with the tariff, leaving out any change in trade costs. Empty on a closed route."""
+        return percent(self._seller_price * self._wedge)
+
+    @column(FIXED_PERCENT)
+    def seller_price_pct(self) -> Array:
+        """The exporter's price at the factory gate. Empty on a closed route."""
+        return percent(self._seller_price)
+
+    @column(PART)
+    def buyer_share(self) -> Array:
+        """The log rise in the buyer's price over the log rise in 1 + tariff. With the seller's, it sums to 1."""
+        return 1 - self.seller_share
+
+    @column(PART)
+    def seller_share(self) -> Array:
+        """The log fall in the seller's price over the log rise in 1 + tariff. The price reflects every shock."""
+        return np.where(
+            np.abs(self.tariff_change) > ROUNDING, -np.log(self._seller_price) / np.log(self._wedge), np.nan
+        )
+
+    @column(FIXED_MONEY)
+    def revenue(self) -> Array:
+        """What the importer collects on the route, at the whole new tariff."""
+        return (self._new_rates * self._new_flows).sum(0)
+
+    @column(FIXED_MONEY)
+    def revenue_change(self) -> Array:
+        """The revenue less that of the baseline."""
+        return self.revenue - (self._old_rates * self._old_flows).sum(0)

@@ -1,0 +1,104 @@
+"""The `opportunity` table: the region's foreign markets, and how they answer its prices."""
+
+from functools import cached_property
+
+import numpy as np
+
+from walras.rules.columns import MONEY, SHARE, column
+from walras.solvers import Array
+from walras.studies.markets.base import FLAG, MarketTable, mean_over_uses
+from walras.theory.ratios import ratio
+
+PRICE_CUT = 0.01
+# Both thresholds are assumed. The first is a multiple of the region's share of world exports.
+LOW_SHARE = 0.5
+EASY_SUBSTITUTION = 2.0
+
+
+class OpportunityTable(MarketTable):
+    name, keys = "opportunity", ("importer", "sector")
+
+    @property
+    def positions(self) -> tuple[Array, ...]:
+        return self.others, self.sectors[:, None]
+
+    @cached_property
+    def _sold(self) -> Array:
+        """[use, sector, market], before tariffs."""
+        return self.point.bilateral[:, :, self.others, self.region]
+
+    @cached_property
+    def _paid(self) -> Array:
+        """[use, sector, market]: for the region's goods, with tariffs."""
+        return self._with_tariffs[:, :, self.others, self.region]
+
+    @cached_property
+    def _spent(self) -> Array:
+        """[use, sector, market]: on all origins, with tariffs."""
+        return self._with_tariffs.sum(-1)[:, :, self.others]
+
+    @cached_property
+    def _rivals_share(self) -> Array:
+        return 1 - ratio(self._paid, self._spent)
+
+    @property
+    def _theta(self) -> Array:
+        return self.shocks.trade_elasticity[:, None]
+
+    @property
+    def _imports(self) -> Array:
+        return self.outcomes.sectors.imports[:, self.others]
+
+    @column(MONEY)
+    def market_size(self) -> Array:
+        """What the importer spends on the good from all origins, its own included, with tariffs."""
+        return self.nominal(self._spent.sum(0))
+
+    @column(MONEY)
+    def sales(self) -> Array:
+        """The region's sales in the market, before tariffs."""
+        return self.nominal(self._sold.sum(0))
+
+    @column(SHARE)
+    def share(self) -> Array:
+        """The region's share of the market's spending, with tariffs."""
+        return ratio(self._paid.sum(0), self._spent.sum(0), np.nan)
+
+    @column(SHARE)
+    def share_of_imports(self) -> Array:
+        """The region's share of the market's imports of the good, before tariffs."""
+        return ratio(self.sales, self._imports, np.nan)
+
+    @column(SHARE)
+    def share_of_world_exports(self) -> Array:
+        """The region's share of world exports of the good, before tariffs."""
+        exports = self.point.flows.trade.exports
+        return ratio(exports[:, self.region], exports.sum(-1), np.nan)[:, None]
+
+    @column("elasticity")
+    def sales_elasticity(self) -> Array:
+        """The response of the value of sales to the region's own price, at given spending and rivals' prices.
+        That of the quantity is 1 lower. Empty where nothing is sold.
+        """
+        return -self._theta * mean_over_uses(self._rivals_share, self._sold)
+
+    @column(MONEY)
+    def gain_from_price_cut(self) -> Array:
+        """The value of sales that a 1% lower price would add, at given spending and rivals' prices."""
+        # The cut multiplies the region's term in the nest by 1 / rest, which is the same as its rivals' by rest.
+        rest = (1 - PRICE_CUT) ** self._theta
+        won = self._rivals_share * (1 - rest)
+        return self.nominal((self._sold * ratio(won, 1 - won)).sum(0))
+
+    @column(MONEY)
+    def shortfall(self) -> Array:
+        """How far sales fall short of the market's imports times the region's share of world exports."""
+        return np.fmax(self.share_of_world_exports * self._imports - self.sales, 0)
+
+    @column(FLAG)
+    def is_opening(self) -> Array:
+        """Whether the region sells here, but with under half its share of world exports, and the trade elasticity is
+        2 or more. Both thresholds are assumed.
+        """
+        is_low = self.share_of_imports < LOW_SHARE * self.share_of_world_exports
+        return (self.sales > 0) & is_low & (self._theta >= EASY_SUBSTITUTION)

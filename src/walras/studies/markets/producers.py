@@ -1,0 +1,132 @@
+"""The `producers` and `subsidies` tables: what a unit of the region's output fetches, and where that goes."""
+
+from functools import cached_property
+
+import numpy as np
+
+from walras.rules.columns import PERCENT, RATE, SHARE, VOLUME, column
+from walras.solvers import Array
+from walras.studies.markets.base import FIXED_MONEY, FIXED_PERCENT, PART, MarketTable
+from walras.theory.ratios import percent, ratio
+from walras.world.outcomes import Outcomes
+
+PER_UNIT = "money for a unit whose baseline price is 1"
+
+
+class _OutputTable(MarketTable):
+    keys = ("sector",)
+
+    def _own(self, values: Array) -> Array:
+        """Return the region's part of [sector, region], or of a shock that no rule has touched."""
+        return np.broadcast_to(values, self.point.output.shape)[:, self.region]
+
+    def _per_unit(self, total: Array) -> Array:
+        """Return a value by [sector, region] over the region's output, which is empty where there is none."""
+        return ratio(self._own(total), self._own(self.point.output), np.nan)
+
+    @cached_property
+    def _price(self) -> Array:
+        return np.where(self._own(self.point.output) == 0, np.nan, self._own(self.point.price))
+
+
+class ProducerTable(_OutputTable):
+    """`previous_price` is by [sector, region], in the same numeraire."""
+
+    name = "producers"
+
+    def __init__(self, outcomes: Outcomes, region: int, previous_price: Array) -> None:
+        super().__init__(outcomes, region)
+        self.previous_price = previous_price
+
+    @column(VOLUME)
+    def output(self) -> Array:
+        """The volume of output."""
+        return self._own(self.point.output)
+
+    @column(PER_UNIT)
+    def price(self) -> Array:
+        """The price at the factory gate. Empty, like the figures after it, if the sector makes nothing."""
+        return self.nominal(self._price)
+
+    @column(PER_UNIT)
+    def cost(self) -> Array:
+        """The cost of inputs, with their tariffs, and of factors, capital included. It leaves out taxes on output."""
+        return self.nominal(self._per_unit(self.point.flows.outlay))
+
+    @column(PER_UNIT)
+    def price_less_cost(self) -> Array:
+        """Tax less subsidy plus rent. Only the rent is profit."""
+        return self.price - self.cost
+
+    @column(PER_UNIT)
+    def tax(self) -> Array:
+        """The sector's net taxes at the rate in the data. Negative where the data hold a net subsidy."""
+        return self._own(self.point.base.tax_rate) * self.cost
+
+    @column(PER_UNIT)
+    def subsidy(self) -> Array:
+        """What the scenario's subsidies pay. Negative for a tax."""
+        return self.nominal(self._per_unit(self.point.subsidy_cost))
+
+    @column(PER_UNIT)
+    def rent(self) -> Array:
+        """What the producer keeps after costs, taxes and subsidies. It is zero unless capacity binds."""
+        return self.nominal(self._per_unit(self.point.rent))
+
+    @column(SHARE)
+    def capacity_use(self) -> Array:
+        """Output over its limit. Empty where there is no limit, or the limit is zero."""
+        return self._own(self.outcomes.sectors.capacity_use)
+
+    @column(PERCENT)
+    def price_pressure_pct(self) -> Array:
+        """The price, since the previous result or else the baseline. Empty if nothing was made then."""
+        return percent(self.price, self._own(self.previous_price))
+
+
+class SubsidyTable(_OutputTable):
+    name = "subsidies"
+
+    @property
+    def kept(self) -> Array:
+        return ((self.rate != 0) | (self.per_unit != 0)) & (self._own(self.accounts.sales) != 0)
+
+    @column(RATE)
+    def rate(self) -> Array:
+        """The share of cost that the state pays. Negative for a tax."""
+        return self._own(self.shocks.subsidy_rate)
+
+    @column(PER_UNIT)
+    def per_unit(self) -> Array:
+        """The amount that the state pays besides. Negative for a tax."""
+        return self._own(self.shocks.subsidy_per_unit)
+
+    @column(PER_UNIT)
+    def subsidy(self) -> Array:
+        """Both together, with world factor income held fixed. Empty if the sector is shut."""
+        return self._per_unit(self.point.subsidy_cost)
+
+    @column(FIXED_PERCENT)
+    def price_pct(self) -> Array:
+        """The price at the factory gate."""
+        return percent(self._price)
+
+    @column(PART)
+    def pass_through(self) -> Array:
+        """How much of the subsidy reaches the price: the fall in the price over the subsidy."""
+        return ratio(1 - self._price, self.subsidy, np.nan)
+
+    @column(PART)
+    def to_costs(self) -> Array:
+        """How much of the subsidy goes into dearer inputs and factors, and the taxes on them."""
+        return ratio(self._own(self.point.unit_cost) - 1, self.subsidy, np.nan)
+
+    @column(PART)
+    def to_rent(self) -> Array:
+        """How much of the subsidy producers keep because capacity binds. With the two before, it sums to 1."""
+        return ratio(self._per_unit(self.point.rent), self.subsidy, np.nan)
+
+    @column(FIXED_MONEY)
+    def cost(self) -> Array:
+        """What the subsidy costs the region. Negative for a tax."""
+        return self._own(self.point.subsidy_cost)

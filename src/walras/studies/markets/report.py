@@ -1,0 +1,169 @@
+"""A region's market report: labelled tables, and the record of where they came from."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from walras.errors import ScenarioError
+from walras.solvers import Array
+from walras.studies.markets import opportunity, vulnerability
+from walras.studies.markets.base import MarketTable
+from walras.studies.markets.gaps import GapTable, LevelGapTable
+from walras.studies.markets.incidence import IncidenceTable
+from walras.studies.markets.levels import Levels, Source, read_levels
+from walras.studies.markets.opportunity import OpportunityTable
+from walras.studies.markets.producers import ProducerTable, SubsidyTable
+from walras.studies.markets.vulnerability import VulnerabilityTable
+from walras.tables.saving import save_tables
+from walras.world import Economy, Result, solve
+from walras.world.outcomes import Point
+
+TABLES: tuple[type[MarketTable], ...] = (
+    VulnerabilityTable,
+    OpportunityTable,
+    ProducerTable,
+    IncidenceTable,
+    SubsidyTable,
+    LevelGapTable,
+)
+COLUMNS = tuple(column for table in TABLES for column in table.columns())
+"""Every column of every market table, with its unit and meaning."""
+HEADLINE = ["import_penetration", "supplier_concentration", "top_supplier", "price_if_lost_pct", "weak_spot"]
+
+
+class MarketReport:
+    """One region's markets in one equilibrium, from `market_report`. Tables are built when first used.
+
+    Attributes:
+        result: The equilibrium.
+        region: The region's label.
+        previous: The result that price pressure is measured from, or None for the baseline.
+    """
+
+    def __init__(self, result: Result, region: int, previous: Result | None, levels: Levels | None) -> None:
+        self.result, self.region, self.previous = result, result.economy.regions[region], previous
+        self._view, self._levels = (result._outcomes, region), levels
+
+    @cached_property
+    def vulnerability(self) -> pd.DataFrame:
+        """Imports, their concentration and the top supplier, with the weak spots, by sector."""
+        return self._frame(VulnerabilityTable(*self._view))
+
+    @cached_property
+    def opportunity(self) -> pd.DataFrame:
+        """Sales abroad and their response to the region's price, with the openings, by importer and sector."""
+        return self._frame(OpportunityTable(*self._view))
+
+    @cached_property
+    def producers(self) -> pd.DataFrame:
+        """Price, cost, capacity use and price pressure, by sector."""
+        return self._frame(ProducerTable(*self._view, self._previous_price()))
+
+    @cached_property
+    def incidence(self) -> pd.DataFrame:
+        """Who bears each tariff that the scenario changes on the region's trade, by exporter, importer and sector."""
+        return self._frame(IncidenceTable(*self._view))
+
+    @cached_property
+    def subsidies(self) -> pd.DataFrame:
+        """Where each of the scenario's subsidies in the region goes, and its cost, by sector."""
+        return self._frame(SubsidyTable(*self._view))
+
+    @cached_property
+    def price_gaps(self) -> pd.DataFrame:
+        """Buyers' prices abroad against those at home, by sector and market. In levels too, if prices were given."""
+        return self._frame(GapTable(*self._view) if self._levels is None else LevelGapTable(*self._view, self._levels))
+
+    def _frame(self, table: MarketTable) -> pd.DataFrame:
+        return table.frame(self.result.economy._axes)
+
+    def _previous_price(self) -> Array:
+        """Return producer prices by [sector, region], in this result's numeraire whichever the earlier one had."""
+        if self.previous is None:
+            return np.ones(())
+        then = self.previous._outcomes.point
+        then = Point(then.model, then.state, self.result._outcomes.point.numeraire, then.flows)
+        return np.where(then.output == 0, np.nan, then.nominal(then.price))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the six tables by name."""
+        return {table.name: getattr(self, table.name) for table in TABLES}
+
+    def record(self) -> dict[str, Any]:
+        """Return what `run.json` holds: the result's record, and under "markets" what this report adds."""
+        markets = {
+            "region": self.region,
+            "previous": None if self.previous is None else self.previous.scenario.to_dict(),
+            "levels": None if self._levels is None else self._levels.sources,
+            "assumed_thresholds": {
+                "high_penetration": vulnerability.HIGH_PENETRATION,
+                "high_concentration": vulnerability.HIGH_CONCENTRATION,
+                "low_share": opportunity.LOW_SHARE,
+                "easy_substitution": opportunity.EASY_SUBSTITUTION,
+            },
+        }
+        return self.result.record() | {"markets": markets}
+
+    def save(self, path: str | Path, *, files: Mapping[str, str | bytes] | None = None) -> None:
+        """Write the tables and the record: to a folder, with any other `files` by name, or to a .xlsx workbook."""
+        save_tables(Path(path), self.tables(), self.record(), files=files)
+
+    def _title(self) -> str:
+        counts = self.vulnerability["weak_spot"].sum(), self.opportunity["is_opening"].sum()
+        return "Markets of {} (weak spots: {}, openings: {})".format(self.region, *counts)
+
+    def __repr__(self) -> str:
+        return f"{self._title()}\n{self.vulnerability[HEADLINE].to_string(float_format='{:.3f}'.format, max_rows=30)}"
+
+    def _repr_html_(self) -> str:
+        table = self.vulnerability[HEADLINE].to_html(float_format="{:.3f}".format, max_rows=30, na_rep="")
+        return f"<p>{escape(self._title())}</p>{table}"
+
+
+def market_report(
+    result: Result | Economy,
+    region: str,
+    *,
+    previous: Result | None = None,
+    prices: Source | None = None,
+    transport: Source | None = None,
+) -> MarketReport:
+    """Return a region's weak spots, openings, producers, tariff and subsidy incidence, and price gaps.
+
+    Args:
+        result: A result of the world model, or an economy for its baseline.
+        region: A label or a name.
+        previous: An earlier result from the same baseline, to measure price pressure from. By default the result's
+            own `previous` if it has one, and else the baseline.
+        prices: A file or DataFrame of region, sector and price: what buyers pay for a unit in the baseline.
+        transport: One of exporter, importer, [sector] and cost, for a unit and in the money of `prices`.
+
+    Raises:
+        ScenarioError: There is no such region, or `previous` has another baseline.
+        DataError: `prices` or `transport` cannot be read.
+    """
+    if isinstance(result, Economy):
+        result = solve(result)
+    if not isinstance(result, Result) or not isinstance(region, str):
+        raise ScenarioError("market_report takes a Result from walras.solve, or an Economy, and one region's label.")
+    axes = result.economy._axes
+    position = axes["region"].one(region.strip())
+    previous = getattr(result, "previous", None) if previous is None else previous
+    if previous is not None and not (isinstance(previous, Result) and _same_baseline(result, previous)):
+        raise ScenarioError(
+            "previous must be a Result on the same economy, with the same remove_deficits and zero_flow_share: "
+            "prices from different baselines cannot be compared."
+        )
+    return MarketReport(result, position, previous, read_levels(prices, transport, axes, position))
+
+
+def _same_baseline(one: Result, other: Result) -> bool:
+    ours, theirs = one.scenario.options, other.scenario.options
+    return (ours.remove_deficits, ours.zero_flow_share) == (theirs.remove_deficits, theirs.zero_flow_share) and (
+        one.economy is other.economy or one.economy.fingerprint == other.economy.fingerprint
+    )
