@@ -13,6 +13,7 @@ from walras.report.wording import NO_CHANGE_PCT, decimals_for, money, name_of, p
 from walras.studies.markets import MarketReport
 
 SHOWN = 3
+LONGEST_NAME = 22
 
 
 def market_finding(report: MarketReport) -> list[str]:
@@ -43,6 +44,14 @@ def market_summary(report: MarketReport) -> RenderableType:
 
 def _name(report: MarketReport, label: object) -> str:
     return name_of(report.result.economy, str(label))
+
+
+def _short(report: MarketReport, label: object) -> str:
+    """A name for a table. A long one would fold, so its start stands for it, after the label that tells it apart."""
+    name = _name(report, label)
+    if len(name) <= LONGEST_NAME or name == label:
+        return name
+    return f"{label} {name}"[: LONGEST_NAME - 3].rstrip() + "..."
 
 
 def _share(share: float) -> str:
@@ -131,22 +140,22 @@ def _section(title: str, labels: list[str], figures: list[str], rows: Sequence[S
 def _suppliers(report: MarketReport) -> RenderableType | None:
     rows = [
         [
-            _name(report, sector) + " *" * row["weak_spot"],
-            _name(report, row["top_supplier"]),
+            _short(report, sector) + " *" * row["weak_spot"],
+            _short(report, row["top_supplier"]),
             _share(row["import_penetration"]),
             _share(row["top_share_of_imports"]),
             percent(row["price_if_lost_pct"], 1) or "no source",
         ]
         for sector, row in _exposed(report).head(SHOWN).iterrows()
     ]
-    figures = ["Imported", "From top", "Price if lost"]
-    return _section("Most exposed goods (* a weak spot)", ["Good", "Top supplier"], figures, rows)
+    title = "Most exposed goods (* a weak spot), and their price if the top supplier is lost"
+    return _section(title, ["Good", "Top supplier"], ["Imported", "From top", "Price"], rows)
 
 
 def _markets(report: MarketReport) -> RenderableType | None:
     openings = _openings(report).head(SHOWN)
     rows = [
-        [_name(report, sector), _name(report, market), money(sales), money(shortfall), money(gain)]
+        [_short(report, sector), _short(report, market), money(sales), money(shortfall), money(gain)]
         for (market, sector), sales, shortfall, gain in openings[
             ["sales", "shortfall", "gain_from_price_cut"]
         ].itertuples()
@@ -159,7 +168,7 @@ def _producers(report: MarketReport) -> RenderableType | None:
     moves = moves[moves > NO_CHANGE_PCT].nlargest(SHOWN)
     rows = [
         [
-            _name(report, sector),
+            _short(report, sector),
             percent(row["price_pressure_pct"], decimals_for(moves)),
             _share(row["price_less_cost"] / row["price"]),
             _share(row["rent"] / row["price"]),
@@ -181,8 +190,8 @@ def _gaps(report: MarketReport) -> RenderableType | None:
     best = paying.loc[(paying["margin"] / paying["home_price"]).nlargest(SHOWN).index]
     rows = [
         [
-            _name(report, sector),
-            f"{'to' if margin == out else 'from'} {_name(report, market)}",
+            _short(report, sector),
+            f"{'to' if margin == out else 'from'} {_short(report, market)}",
             *map(money, (home, abroad, margin)),
         ]
         for (sector, market), home, abroad, out, margin in best[
