@@ -157,3 +157,52 @@ def test_real_tables_read_as_they_are(shared):
     assert iraq["exports"] == 0
     assert "IRQ, Cereals" in warnings[0]
     assert all(country_codes(read_drivers(shared / "data/food/drivers-ssp2.csv")[0]["region"]).values())
+
+
+def test_faostat_downloads_with_all_their_columns(saved, tmp_path):
+    query = (
+        "Domain Code,Domain,Area Code (M49),Area,Element Code,Element,Item Code (FBS),Item,Year Code,Year,Unit,Value,"
+        "Flag,Flag Description,Note\nFBS,Food Balances (2010-),604,Peru,5142,Food,S2511,Wheat,2010,2010,1000 t,4,E,x,"
+    )
+    keys = "Area Code,Area Code (M49),Area,Item Code,Item Code (FBS),Item,Element Code,Element,Unit,Y2010"
+    row = "170,'604,Peru,2511,'S2511,Wheat,5142,Food,1000 t,4"
+    with zipfile.ZipFile(tmp_path / "bulk.zip", "w") as archive:
+        archive.writestr("FoodBalanceSheets_E_All_Data.csv", f"{keys},Y2010F,Y2010N\n{row},E,\n")
+        archive.writestr("FoodBalanceSheets_E_All_Data_NOFLAG.csv", f"{keys}\n{row}\n")
+        archive.writestr("FoodBalanceSheets_E_AreaCodes.csv", "Area Code,M49 Code,Area\n170,'604,Peru\n")
+        archive.writestr("FoodBalanceSheets_E_Flags.csv", "Flag,Description\nE,Estimated value\n")
+    for source in (saved(query), tmp_path / "bulk.zip"):
+        assert base(source)[0].dropna(axis=1).to_numpy().tolist() == [["Peru", "Wheat", 4000]]
+
+
+def test_iamc_in_capitals_with_notes_and_a_footer(saved):
+    text = """MODEL,SCENARIO,REGION,VARIABLE,UNIT,2005,2010,Notes
+OECD Env-Growth,SSP2_v9_130325,KEN,Population,million,,40,
+OECD Env-Growth,SSP2_v9_130325,KEN,GDP|PPP,billion US$2005/yr,,60,a note
+© SSP Public Database,,,,,,,
+"""
+    assert read_drivers(saved(text))[0].to_numpy().tolist() == [["KEN", 2010, 40e6, 60e9]]
+
+
+def test_labels_that_differ_in_case_or_spacing_are_one(saved):
+    frame, _ = base(saved("region,product,quantity\nNew Land,Rice,1\nB,rice,2\nnew\xa0land,Meat,3"))
+    assert (frame["region"].tolist(), frame["product"].tolist()) == (
+        ["New Land", "B", "New Land"],
+        ["Rice", "Rice", "Meat"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("reader", "text", "message"),
+    [
+        (base, "region,product,quantity\nA,Rice,1\nA,rice,2", "repeats row 2"),
+        (base, "region,product,quantity\nIND,Rice,1\nIndia,Meat,2", "both mean one country"),
+        (base, "region,product,quantity,income_elasticity\nA,x,1,40", "Write 40% as 0.4"),
+        (read_elasticities, "product,price_elasticity\nx,-60", "too large"),
+        (read_drivers, "region,year,population,gdp\nA,2050,3,9e9\nA,2010,2e6,2e9", "population of A in 2050"),
+        (read_drivers, "region,year,population,gdp\nA,2010,2,2\nA,2050,3,9000", "GDP per person of A in 2050"),
+    ],
+)
+def test_slips_of_spelling_and_unit_are_refused(saved, reader, text, message):
+    with pytest.raises(DataError, match=message):
+        reader(saved(text))

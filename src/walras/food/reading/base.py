@@ -7,6 +7,7 @@ import pandas as pd
 from walras.food.reading import faostat, fields
 from walras.food.reading.fields import number
 from walras.food.reading.layout import Source, find_layout
+from walras.food.reading.regions import require_one_name
 from walras.tables import Column
 from walras.tables.columns import Header
 
@@ -53,6 +54,7 @@ def _read_plain(header: Header, base_year: int) -> pd.DataFrame:
         frame = frame[years == base_year]
         if frame.empty:
             raise fields.absent_year(table.name, base_year, years)
+    require_one_name(frame["region"].unique().tolist(), table.name)
     for name in ("quantity", "kcal_per_person_day", "production"):
         fields.require_not_negative(table, frame[name])
     fields.require_positive(table, frame["price"])

@@ -17,6 +17,8 @@ _PLAIN = (
     Column("model", required=False),
 )
 _DRIVERS = ["population", "gdp"]
+_PLAUSIBLE = (1 / 50, 200)
+"""The change from one known year to the next. A switch between thousands and millions lies outside, growth and all."""
 
 
 def read_drivers(
@@ -42,7 +44,18 @@ def read_drivers(
     if blank.any():
         places = fields.listed(frame["region"][blank] + " " + frame["year"][blank].astype(str))
         warnings.append(f"{name}: left out where population or GDP is blank: {places}.")
+    _require_steady_units(frame[~blank].sort_values(["region", "year"]), name)
     return frame.loc[~blank, ["region", "year", *_DRIVERS]].reset_index(drop=True), warnings
+
+
+def _require_steady_units(frame: pd.DataFrame, name: str) -> None:
+    for words, values in (("population", frame["population"]), ("GDP per person", frame["gdp"] / frame["population"])):
+        change = (values / values.groupby(frame["region"]).shift()).dropna()
+        for row in change.index[~change.between(*_PLAUSIBLE)][:1]:
+            raise DataError(
+                f"{name}: the {words} of {frame['region'][row]} in {frame['year'][row]} is {change[row]:.3g} times "
+                "its previous figure. Give all years in one unit."
+            )
 
 
 def _read_plain(header: Header, scenario: str | None, model: str | None) -> pd.DataFrame:

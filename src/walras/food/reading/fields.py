@@ -15,6 +15,7 @@ REGION = Column("region", aliases=("country", "area", "iso3", "country name"))
 PRODUCT = Column("product", aliases=("item", "commodity", "food group", "food category", "category"))
 YEAR = Column("year", "number")
 _SHOWN = 8
+_LARGEST_ELASTICITY = 10
 _MULTIPLES = {
     r"\bthousands?\b|(?<![\d,])1[, ]?000(?![\d,])|'000|^kt$": 1e3,
     r"\bmillions?\b|\b(mn|mio|mln)\b|^mt$": 1e6,
@@ -42,9 +43,17 @@ def read_plain(header: Header, columns: Sequence[Column]) -> tuple[Table, pd.Dat
 
 
 def completed(table: Table, columns: Sequence[Column]) -> pd.DataFrame:
-    """A table's cells with every one of `columns`, blank where the file lacks it."""
+    """A table's cells with every one of `columns`, blank where the file lacks it.
+
+    Regions and products that differ only in case or spacing take their first spelling, in `table` too, so that they
+    share one market and count as repeats.
+    """
     if table.frame.empty:
         raise DataError(f"{table.name} has a header but no rows.")
+    for name in table.frame.columns.intersection([REGION.name, PRODUCT.name]):
+        first: dict[str, str] = {}
+        spellings = {label: first.setdefault(fold(label), label) for label in table.frame[name].unique()}
+        table.frame[name] = table.frame[name].map(spellings)
     absent = {
         column.name: "" if column.kind == "label" else np.nan for column in columns if column.name not in table.frame
     }
@@ -68,7 +77,10 @@ def require_not_negative(table: Table, values: "pd.Series[Any]") -> None:
 
 
 def check_elasticities(table: Table, frame: pd.DataFrame) -> None:
-    """Refuse demand that rises with its price, and supply that falls."""
+    """Refuse demand that rises with its price, supply that falls, and percentages."""
+    for name in ("income_elasticity", "price_elasticity"):
+        is_huge = frame[name].abs() > _LARGEST_ELASTICITY
+        refuse(table, frame[name], is_huge, "is too large for an elasticity of demand. Write 40% as 0.4.")
     price = frame["price_elasticity"]
     refuse(table, price, price > 0, "is positive, but demand falls as its price rises. Write it with a minus sign.")
     require_not_negative(table, frame["supply_elasticity"])

@@ -22,6 +22,9 @@ def find_layout(source: Source, *layouts: Sequence[Column]) -> tuple[Sequence[Co
         grids = [frame_grid(source, "The DataFrame")]
     elif isinstance(source, str | Path):
         grids = list(read_grids(source).values())
+        # FAOSTAT's wide bulk zip holds its table twice: with flags, and without.
+        names = {grid.name for grid in grids}
+        grids = [grid for grid in grids if "_NOFLAG" not in grid.name or grid.name.replace("_NOFLAG", "") not in names]
     else:
         raise DataError(f"A table must be a file or a DataFrame, not {type(source).__name__}.")
     found = [(layout, header) for grid in grids for layout in layouts if (header := find_header(grid, layout))]

@@ -24,3 +24,11 @@ def match_regions(labels: Sequence[str], onto: Sequence[str]) -> dict[str, str]:
         elif (code := codes[label]) and (twins := [target for target in targets if codes[target] == code]):
             raise DataError(f'"{twins[0]}" and "{twins[-1]}" both mean the region "{label}". Keep one of them.')
     return {label: target for target, label in found.items()}
+
+
+def require_one_name(labels: Sequence[str], name: str) -> None:
+    """Refuse a table that calls one country by two names, which would split its diet or count it twice."""
+    first: dict[str, str] = {}
+    for label, code in country_codes(labels).items():
+        if code and first.setdefault(code, label) != label:
+            raise DataError(f'{name}: "{first[code]}" and "{label}" both mean one country. Use one name for it.')
