@@ -149,3 +149,34 @@ def test_all_countries_clear_near_the_smooth_solution(shared):
         demand = last.xs(product, level="product")
         exact = exact_prices(rows.set_index("region").loc[demand.index], demand, years=28)
         assert (demand.price / exact - 1).abs().max() < 0.002
+
+
+def three_regions(**columns):
+    regions = {"region": ["Northland", "Eastland", "Southland"], "product": "Rice"}
+    return pd.DataFrame(regions | {"income_elasticity": 0, "price_elasticity": -0.3} | columns)
+
+
+def test_an_exporter_whose_price_falls_to_nothing_stops_producing():
+    base = three_regions(quantity=[100, 0, 0], imports=[90, 0, 0], exports=[0, 88, 2], price=[400, 400, 20])
+    result = food.market(scenario(base.assign(supply_elasticity=[0.5, 0.5, 0.1])))
+    assert result.supply.loc[("Southland", "Rice", 2050), "production"] == pytest.approx(0, abs=1e-9)
+    assert result.demand.price.min() == 0
+    assert any("one currency: Southland, Rice" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("slopes", [[0, 0.5, 0.5], [0, 0, 0]])
+def test_the_base_year_keeps_its_prices_where_nothing_responds_to_them(slopes):
+    base = three_regions(quantity=100, price=[3, 4, 5], supply_elasticity=slopes, price_elasticity=-np.array(slopes))
+    prices = food.market(scenario(base, years=[2020])).demand.price
+    assert prices.tolist() == pytest.approx([4, 3, 5])
+
+
+def test_a_base_of_zeros_is_refused():
+    with pytest.raises(DataError, match="no market to clear"):
+        food.market(scenario(three_regions(quantity=0)))
+
+
+def test_a_region_that_leaves_the_market_is_reported():
+    drivers = DRIVERS.query("region != 'Southland' or year < 2050")
+    result = food.market(food.Scenario(base=BASE, drivers=drivers, base_year=2020, reference_region="Northland"))
+    assert any("net trade is fixed" in warning for warning in result.warnings)

@@ -1,8 +1,10 @@
+import numpy as np
 import pandas as pd
 import pytest
 
 import walras
 from walras import DataError, ScenarioError, food
+from walras.food.defaults import assumed_elasticities
 
 # Invented. Each region's GDP per person in 2010 and 2050; the population of all grows by half.
 INCOMES = {
@@ -134,3 +136,54 @@ def test_every_country_with_data_is_projected_to_2050(shared):
     last = result.diets.xs(2050, level="year")
     assert set(last.index) == set(balances.query("year == 2022 and food_t > 0")["region"]) & set(codes.values())
     assert last["kcal_per_person_day"].between(1000, 6000).all()
+
+
+@pytest.mark.parametrize(("base", "price"), [(BASE, 120), (BASE.assign(price=300.0), 1.2)])
+def test_prices_in_another_unit_than_the_base_years_are_refused(base, price):
+    with pytest.raises(DataError, match="add a row for 2010"):
+        projected(base=base, prices=PRICES.assign(price=price))
+
+
+def test_a_base_year_price_for_all_anchors_a_narrower_series():
+    prices = pd.DataFrame({"region": ["", "Poor"], "year": [2010, 2050], "price": [2, 2.4]})
+    assert projected(prices=prices).demand.loc[("Poor", "Rice", 2050), "quantity"] == pytest.approx(235.93914)
+
+
+def test_unused_prices_and_missing_calories_are_reported():
+    assert not projected(years=2050).warnings
+    assert "before 2010 are not used" in projected(prices=PRICES.assign(year=2005)).warnings[0]
+    assert "Poor, Rice" in projected(base=BASE.assign(kcal_per_person_day=[1, None, 1, 1, 1])).warnings[0]
+
+
+def test_the_headline_compares_the_same_regions_in_both_years():
+    assert "400.0" in repr(projected(drivers=DRIVERS[:-1]))
+
+
+@pytest.mark.parametrize(
+    ("product", "elasticity"),
+    [
+        ("Chicken", 0.7),
+        ("Goats", 0.7),
+        ("Eggplant", 0.5),
+        ("Sweet corn", 0.15),
+        ("Cocoa beans", 0.5),
+        ("raw_eggs", 0.7),
+    ],
+)
+def test_assumed_elasticities_follow_the_kind_of_food(product, elasticity):
+    assert assumed_elasticities([product], np.array([50.0]))[0] == pytest.approx(elasticity)
+
+
+def test_a_link_to_an_aggregated_world_takes_the_members_of_its_blocs(tiny):
+    blocs = walras.aggregate(tiny, regions={"NA": ["North"], "EU": ["South"], "Rest": ["East", "West", "Isle"]})
+    world = walras.solve(blocs, walras.Scenario().tariff(importer="EU", add="40%"))
+    names = {"Sinks": "Namibia"}
+    plain = food.Scenario(base=BASE.replace(names), drivers=DRIVERS.replace(names), base_year=2010)
+    linked = plain.world(products={"Rice": "food"}, regions={"EU": ["Poor", "Rich", "Malta"]})
+    result = food.project(linked, world)
+    income = (result.demand / food.project(plain).demand)["gdp_per_person"].xs(("Rice", 2050), level=[1, 2])
+    expected = 1 + world.regions.loc[["EU", "EU", "Rest"], "welfare_pct"] / 100
+    assert income[["Poor", "Rich", "Fast"]].tolist() == pytest.approx(expected.tolist())
+    assert "not projected: Malta" in result.warnings[0] and "NA for Namibia" in result.warnings[1]
+    with pytest.raises(ScenarioError, match="two places"):
+        food.project(linked.world(regions={"EU": ["Poor"], "NA": ["Poor"]}), world)

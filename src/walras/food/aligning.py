@@ -66,22 +66,33 @@ def covered(
 def price_paths(prices: pd.DataFrame, base: pd.DataFrame, years: Array, warnings: list[str]) -> Array:
     """Return prices over the base year's, by [cell, year]. The first of `years` is the base year."""
     assert isinstance(base.index, pd.MultiIndex)
-    paths, base_price, has_price = (
-        np.ones((len(base), len(years))),
-        base["price"].to_numpy(),
-        base["has_price"].to_numpy(),
-    )
+    paths, base_price = np.ones((len(base), len(years))), base["price"].to_numpy()
+    # A base-year row for all regions or products also anchors the narrower series that have none.
+    starts, is_stated, has_past = base_price.copy(), np.zeros(len(base), bool), False
     for chosen, rows in covered(prices, base.index, "prices", warnings):
-        known, values = rows["year"].to_numpy(), rows["price"].to_numpy()
+        known, values = rows.sort_values("year")[["year", "price"]].to_numpy().T
         later, stated = known > years[0], values[known == years[0]]
+        if stated.size:
+            starts[chosen], is_stated[chosen] = stated[0], True
+        has_past |= known[0] < years[0] and not is_stated[chosen].all()
         for cell in np.flatnonzero(chosen).tolist():
-            start = stated[0] if stated.size else base_price[cell]
-            if has_price[cell] and abs(start / base_price[cell] - 1) > 1e-3:
+            place, changes = ", ".join(map(str, base.index[cell])), values[later] / starts[cell]
+            if base["has_price"].iloc[cell] and abs(starts[cell] / base_price[cell] - 1) > 1e-3:
                 raise DataError(
-                    f"The base table and the prices disagree on {', '.join(map(str, base.index[cell]))} in {years[0]}: "
-                    f"{base_price[cell]:g} and {start:g}. Give both in one unit."
+                    f"The base table and the prices disagree on {place} in {years[0]}: "
+                    f"{base_price[cell]:g} and {starts[cell]:g}. Give both in one unit."
                 )
-            paths[cell] = along(np.r_[years[0], known[later]], np.r_[1, values[later] / start], years, None)
+            if not is_stated[cell] and changes.size and not 1 / 20 <= changes[0] <= 20:
+                raise DataError(
+                    f"The price for {place} goes from {starts[cell]:g} in {years[0]} to {values[later][0]:g}. "
+                    f"Give both in one unit, or add a row for {years[0]} to the prices."
+                )
+            paths[cell] = along(np.r_[years[0], known[later]], np.r_[1, changes], years, None)
+    if has_past:
+        warnings.append(
+            f"Prices before {years[0]} are not used: a series with no row for that year starts from the base table's "
+            "price, or from 1. Add the row if it starts from another."
+        )
     if (wild := (paths > 20) | (paths < 1 / 20)).any():
         region, product = base.index[int(wild.any(1).argmax())]
         warnings.append(

@@ -12,8 +12,10 @@ from walras.food.reading import match_regions
 from walras.food.scenario import Link
 from walras.rules.selectors import Axis
 from walras.solvers import Array
-from walras.tables import Column, read_table
+from walras.tables import Column, Labels, country_codes, fold, read_table
 from walras.theory.ratios import ratio
+
+_REST = ("row", "rest", "rest of world", "rest of the world")
 
 
 def world_changes(world: Any, link: Link, cells: pd.MultiIndex, warnings: list[str]) -> tuple[Array, Array]:
@@ -46,10 +48,11 @@ def world_changes(world: Any, link: Link, cells: pd.MultiIndex, warnings: list[s
 
 def _places(regions: list[str], axis: Axis, link: Link, warnings: list[str]) -> dict[str, int]:
     places = {region: axis.positions[label] for region, label in match_regions(regions, axis.labels).items()}
-    for given, label in link.regions.items():
-        places[regions[Axis("region", regions).one(given)]] = axis.one(label)
+    named = _named_places(regions, axis, link, warnings)
+    _doubt_codes({region: place for region, place in places.items() if region not in named}, axis, warnings)
+    places |= named
     others = [region for region in regions if region not in places]
-    rest = link.rest or next((label for label in axis.labels if label.upper() == "ROW"), None)
+    rest = link.rest or next((label for label in axis.labels if fold(label) in _REST), None)
     if others and rest:
         count = f"{len(others)} regions that it lacks"
         warnings.append(f"The world model's {rest} stands for {count}: {listing(others)}.")
@@ -61,6 +64,32 @@ def _places(regions: list[str], axis: Axis, link: Link, warnings: list[str]) -> 
     if others:
         warnings.append(f"The world model lacks these regions, so it changes nothing in them: {listing(others)}.")
     return places
+
+
+def _named_places(regions: list[str], axis: Axis, link: Link, warnings: list[str]) -> dict[str, int]:
+    """Return the places that `regions` in the link gives. It may name countries that the projection lacks."""
+    own, finder, places, absent = Axis("region", regions), Labels(regions, countries=True), dict[str, int](), []
+    for key, value in link.regions.items():
+        members, place = ((key,), axis.one(value)) if isinstance(value, str) else (value, axis.one(key))
+        for member in members:
+            if finder.find(member) is None and country_codes([member])[member]:
+                absent.append(member)
+            elif places.setdefault(regions[own.one(member)], place) != place:
+                raise ScenarioError(f'`regions` gives "{member}" two places. Keep one.')
+    if absent:
+        warnings.append(f"[world] names these countries, which are not projected: {listing(absent)}.")
+    return places
+
+
+def _doubt_codes(places: Mapping[str, int], axis: Axis, warnings: list[str]) -> None:
+    """Where the world model has blocs, a short label may be one too: NA is North America as well as Namibia."""
+    if any(not code and fold(label) not in _REST for label, code in country_codes(axis.labels).items()):
+        pairs = [(axis.labels[place], region) for region, place in places.items()]
+        if doubtful := [f"{label} for {region}" for label, region in pairs if len(label) == 2 < len(region)]:
+            warnings.append(
+                f"These world regions are read as country codes: {listing(doubtful)}. "
+                "If one is a bloc, list its members in `regions`."
+            )
 
 
 def _sectors(given: Mapping[str, Sequence[str]] | str, products: Axis, sectors: Axis, warnings: list[str]) -> Array:

@@ -12,6 +12,7 @@ from walras.food.defaults import assumed_elasticities
 from walras.food.linking import world_changes
 from walras.food.projection import Projection
 from walras.food.reading import read_base, read_drivers, read_elasticities, read_prices
+from walras.food.reading.fields import listed
 from walras.food.scenario import Scenario
 from walras.solvers import Array
 from walras.tables import Labels, did_you_mean
@@ -127,6 +128,9 @@ def _inputs(scenario: Scenario, warnings: list[str]) -> tuple[pd.DataFrame, Arra
     rows = pd.Index(regions).get_indexer(pd.Index(base["region"]))
     kept = ~(lacking[:, 0] | is_blank)[rows]
     base = base[kept].set_index(["region", "product"])
+    has_calories = base["kcal_per_person_day"].notna()
+    if has_calories.any() and len(gaps := base.index[~has_calories & (base["quantity"] > 0)]):
+        warnings.append(f"These have no calories, so diets leave them out: {listed(map(', '.join, gaps))}.")
     base = base.assign(has_price=base["price"].notna(), price=base["price"].fillna(1.0))
     return base, years, population[rows[kept]], income[rows[kept]], regions[place]
 

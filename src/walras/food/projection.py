@@ -11,7 +11,7 @@ import pandas as pd
 from walras.food.markets.steps import demand_steps
 from walras.food.scenario import Scenario
 from walras.rules.columns import PERCENT, ResultColumn
-from walras.tables.saving import save_tables, versions
+from walras.tables.saving import Files, save_tables, versions
 
 _AMOUNT, _KCAL = "the base table's", "kcal a person a day"
 _MEANINGS: dict[tuple[str, ...], dict[str, tuple[str, str]]] = {
@@ -99,13 +99,19 @@ class Projection:
             | ({} if self._world is None else {"world": self._world.record()})
         )
 
-    def save(self, path: str | Path, *, steps: int | None = None) -> None:
+    def save(self, path: str | Path, *, steps: int | None = None, files: Files = None) -> None:
         """Write the tables, with that many steps if asked, and the record: to a folder, or to a .xlsx workbook."""
-        save_tables(Path(path), self.tables() | ({} if steps is None else {"steps": self.steps(steps)}), self.record())
+        save_tables(
+            Path(path),
+            self.tables() | ({} if steps is None else {"steps": self.steps(steps)}),
+            self.record(),
+            files=files,
+        )
 
     def _headline(self) -> tuple[str, pd.DataFrame]:
-        totals = self.demand["quantity"].groupby(level=["product", "year"], sort=False).sum().unstack()
-        return f"{self.scenario.name or 'Projection'}: demand in all regions", totals.iloc[:, [0, -1]]
+        # A region whose drivers end early is in neither year's total.
+        ends = self.demand["quantity"].unstack("year").iloc[:, [0, -1]].dropna()
+        return f"{self.scenario.name or 'Projection'}: demand in all regions", ends.groupby(level="product").sum()
 
     def __repr__(self) -> str:
         title, table = self._headline()

@@ -21,6 +21,10 @@ def _source(value: Any) -> Any:
     return value if isinstance(value, pd.DataFrame) else str(value)
 
 
+def _several(value: Any) -> Any:
+    return (value,) if isinstance(value, int) else value
+
+
 def _name(source: Any) -> Any:
     return f"a DataFrame of {len(source):,} rows" if isinstance(source, pd.DataFrame) else source
 
@@ -43,14 +47,14 @@ class Link(Schema):
     products: dict[str, Selector] | str = Field(
         {}, description='The sectors of each product, as in { Cereals = "A" }; or a file of product and sector.'
     )
-    regions: dict[str, str] = Field(
-        {}, description='The world region of each region that is named otherwise there, as in { Malta = "EU" }.'
+    regions: dict[str, str | tuple[str, ...]] = Field(
+        {}, description='For names that differ in the world model: { Malta = "EU" }, or { EU = ["MLT", "DEU"] }.'
     )
     start: int | None = Field(
         None, description="The first year that it applies to. By default, all after the base year."
     )
     rest: str | None = Field(
-        None, description="The region for countries that it lacks. By default ROW, if there is one."
+        None, description="The region for countries that it lacks. By default ROW or Rest, if there is one."
     )
 
 
@@ -62,7 +66,7 @@ class FoodSettings(Settings):
     prices: File = Field(None, description="Real prices by year. They stay as in the base year if left out.")
     elasticities: File = Field(None, description="Elasticities by region and product, where `base` gives none.")
     base_year: int | None = Field(None, description="The year of the base quantities.")
-    years: tuple[int, ...] | None = Field(
+    years: Annotated[tuple[int, ...] | None, BeforeValidator(_several)] = Field(
         None, description="The years to project. By default, the drivers' later years."
     )
     reference_region: str = Field("USA", description="The region whose price elasticities the others converge to.")

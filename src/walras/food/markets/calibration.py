@@ -10,6 +10,7 @@ from walras.food import equations
 from walras.food.aligning import listing
 from walras.food.markets.program import Curves
 from walras.food.markets.settings import Conditions, MarketSettings
+from walras.food.reading.fields import listed
 from walras.food.scenario import Scenario
 from walras.rules.selectors import Axis
 from walras.solvers import Array
@@ -37,12 +38,19 @@ def balances(base: pd.DataFrame, settings: MarketSettings, warnings: list[str]) 
         return values.groupby(level="product").transform("sum")
 
     is_active = (use + production > 0).to_numpy()
+    if not is_active.any():
+        raise DataError("The base table has no food use and no production, so there is no market to clear.")
     if (mixed := (total(base["has_price"] & is_active) > 0) & ~base["has_price"] & is_active).any():
         raise DataError(
             "The market needs a product's price in every region or in none. It is missing for "
             f"{listing(', '.join(cell) for cell in base.index[mixed][:5])}."
         )
     world_price = total(base["price"] * (use + production)) / total(use + production)
+    if (far := is_active & (3 * base["price"] < world_price)).any():
+        warnings.append(
+            "These prices are under a third of the world's average. The gap stays fixed in money, so they move far "
+            f"more in percent. Check that all are in one currency: {listed(map(', '.join, base.index[far]))}."
+        )
     freight = settings.trade_cost * world_price
     table = base.assign(net_exports=net, production=production, use=use, inflow=(-other).clip(lower=0), freight=freight)
     # What freight does not explain of a region's price gap stays as it is: quality, taxes and local margins.

@@ -65,6 +65,10 @@ def market(scenario: Scenario) -> Market:
     warnings = list(prior.warnings)
     if settings.prices is not None or settings.world.as_dict():
         warnings.append("The market finds its own prices, so it leaves out `prices` and [world].")
+    if prior.demand.groupby(level=["region", "product"]).size().nunique() > 1:
+        warnings.append(
+            "Once a region's drivers end, it leaves the totals and its net trade is fixed at the base year's."
+        )
     base = balances(prior._base, settings.market, warnings)
     rows = market_rows(scenario, base, prior.demand)
     found = _cleared(rows, settings.market.step)

@@ -76,13 +76,17 @@ def clear(curves: Curves, step: float, guess: Array) -> Clearing:
             if (beyond := buys & (reached != found.price)).any():
                 way = "rises" if (found.price > high)[beyond.argmax()] else "falls"
                 raise _failure(f"the price in {curves.regions[beyond.argmax()]} {way} more than a thousandfold")
-            return found
+            # Only a region that neither buys nor makes the product can have a dual below zero.
+            return found._replace(price=np.maximum(found.price, 0))
         guess = reached
     raise NoEquilibriumError("the steps do not settle. Try another `step`.")
 
 
 def _failure(what: str) -> NoEquilibriumError:
-    return NoEquilibriumError(f"{what}. Raise the elasticities, or check yield growth and costs.", "no-clearing-price")
+    return NoEquilibriumError(
+        f"{what}. Raise the elasticities, or check yield growth, costs and the gaps between base-year prices.",
+        "no-clearing-price",
+    )
 
 
 def _solve(curves: Curves, guess: Array, heights: Array) -> Clearing:
@@ -97,9 +101,14 @@ def _solve(curves: Curves, guess: Array, heights: Array) -> Clearing:
     worth = guess * np.exp(np.where(np.abs(middles) < HAIR, 0, middles))
     use, output = curves.at(guess * np.exp(edges))
     centre = len(above)
+    # However inelastic, output stops when the price is all but zero.
+    output[0] = 0
 
     # A variable is a move from the guess along one step: of less use or of more output, negative below the guess.
     widths = np.stack([-np.diff(use, axis=0), np.diff(output, axis=0)]) * size
+    # Where neither curve has a slope, any price nearby would do. A hair's width picks the guess.
+    nearest = widths[:, centre - 1 : centre + 1]
+    nearest += HAIR * size * (use[centre] + output[centre]) * ~nearest.any(axis=(0, 1))
     curve, rung, region = np.nonzero(widths > 0)
     moves, width = len(curve), widths[curve, rung, region]
     lower = np.where(rung < centre, -width, 0)
@@ -126,7 +135,9 @@ def _solve(curves: Curves, guess: Array, heights: Array) -> Clearing:
         raise _failure("no price makes supply meet demand")
     if answer.status:
         raise NoEquilibriumError(f"HiGHS stopped: {answer.message}")
-    moved = answer.x[:moves] * (np.abs(middles[rung, region]) > HAIR)
-    less_use, more_output = np.bincount(curve * count + region, moved, 2 * count).reshape(2, -1) / size
     prices = answer.eqlin.marginals * money
+    # Where the guess is right, a move along the hair is arbitrary and is dropped.
+    is_right = np.abs(prices[:-1] / guess - 1) <= HAIR
+    moved = answer.x[:moves] * ((np.abs(middles[rung, region]) > HAIR) | ~is_right[region])
+    less_use, more_output = np.bincount(curve * count + region, moved, 2 * count).reshape(2, -1) / size
     return Clearing(prices[:-1], use[centre] - less_use, np.maximum(output[centre] + more_output, 0), prices[-1])

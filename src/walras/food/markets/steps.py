@@ -18,7 +18,7 @@ COLUMNS = tuple(ResultColumn("steps", ("region", "product", "year", "step"), k, 
 
 def demand_steps(demand: pd.DataFrame, count: int, price_range: float) -> pd.DataFrame:
     """Cut each row's curve at prices that fall by a steady ratio, from `price_range` times its price to that below."""
-    if not isinstance(count, int) or not 1 <= count <= 10_000 or not 1 < price_range <= 1000:
+    if not isinstance(count, int | np.integer) or not 1 <= count <= 10_000 or not 1 < price_range <= 1000:
         raise ScenarioError("Steps need a count from 1 to 10,000, and a price range above 1 and up to 1,000.")
     quantity, price, elasticity = (
         demand[name].to_numpy()[:, None] for name in ("quantity", "price", "price_elasticity")
