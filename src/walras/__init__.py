@@ -9,7 +9,7 @@ from walras.version import __version__ as __version__
 if TYPE_CHECKING:
     from walras import country, demand, food, hat
     from walras.sources import aggregate, amend, fetch, load
-    from walras.studies import Study, derivatives, sweep, volatility
+    from walras.studies import Simulation, Study, derivatives, sweep, volatility
     from walras.world import Economy, Result, Scenario, solve
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "Result",
     "Scenario",
     "ScenarioError",
+    "Simulation",
     "Study",
     "WalrasError",
     "aggregate",
@@ -38,7 +39,7 @@ __all__ = [
 # Names load on first use, so that `walras --help` does not wait for NumPy and pandas.
 _HOMES = {
     **dict.fromkeys(["aggregate", "amend", "fetch", "load"], "sources"),
-    **dict.fromkeys(["Study", "derivatives", "sweep", "volatility"], "studies"),
+    **dict.fromkeys(["Simulation", "Study", "derivatives", "sweep", "volatility"], "studies"),
     **dict.fromkeys(["Economy", "Result", "Scenario", "solve"], "world"),
 }
 _PACKAGES = {"country", "demand", "food", "hat"}

@@ -15,7 +15,7 @@ from walras.country.sam import Sam
 from walras.country.scenario import Scenario
 from walras.rules.columns import PERCENT, VOLUME, ResultColumn
 from walras.solvers import Progress
-from walras.tables.saving import save_tables, versions
+from walras.tables.saving import Files, save_tables, versions
 from walras.theory.ratios import percent
 
 COLUMNS = (
@@ -150,9 +150,9 @@ class Result:
             "checks": self.checks,
         }
 
-    def save(self, path: str | Path) -> None:
+    def save(self, path: str | Path, *, files: Files = None) -> None:
         """Write the tables and the record: to a folder, or to a .xlsx workbook."""
-        save_tables(Path(path), self.tables(), self.record())
+        save_tables(Path(path), self.tables(), self.record(), files=files)
 
     def _title(self) -> str:
         return f"{self.scenario.name or 'Scenario'} on {self.baseline.name}: solved in {self.iterations} iterations"

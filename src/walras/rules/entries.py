@@ -60,6 +60,11 @@ class Entry:
         return f"{first.kind}: {'; '.join(words) or 'everywhere'}"
 
     @cached_property
+    def is_timed(self) -> bool:
+        """Whether any of the rules has a start or an end."""
+        return any(vars(rule).get("start") or vars(rule).get("end") for rule in self.rules)
+
+    @cached_property
     def _runs(self) -> list["_Run"]:
         alike = groupby(range(len(self.rules)), key=lambda row: _form(self.rules[row]))
         return [_Run(self.rules, list(rows)) for _, rows in alike]

@@ -1,11 +1,16 @@
 """What all solvers share: the measure of convergence, the record of a run, and the ways to fail."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from walras.errors import NoEquilibriumError
 
 Array = NDArray[Any]
 Step = Callable[[Array], Array]
@@ -26,6 +31,19 @@ class IterationLimitError(Exception):
     def __init__(self, last: Array) -> None:
         super().__init__("the iteration limit was reached")
         self.last = last
+
+
+_DEADLINE: ContextVar[float | None] = ContextVar("deadline", default=None)
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """Stop every solve that this thread runs in the block, at the first iteration after some seconds."""
+    token = _DEADLINE.set(time.monotonic() + seconds)
+    try:
+        yield
+    finally:
+        _DEADLINE.reset(token)
 
 
 def relative_gaps(x: Array, move: Array) -> Array:
@@ -57,4 +75,8 @@ class Progress:
         self.residuals.append(residual)
         if residual > self.tolerance and self.max_iterations and len(self.residuals) >= self.max_iterations:
             raise IterationLimitError(x)
+        if (deadline := _DEADLINE.get()) is not None and time.monotonic() > deadline:
+            raise NoEquilibriumError(
+                "No equilibrium found within the time limit. Make the shock smaller.", "time-limit"
+            )
         return residual

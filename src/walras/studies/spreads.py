@@ -17,7 +17,7 @@ from walras.studies.linear import Linearisation, work
 from walras.studies.moments import Summary, comparison, in_blocks, spread
 from walras.studies.study import Study
 from walras.studies.variables import table_keys
-from walras.tables.saving import save_tables
+from walras.tables.saving import Files, save_tables
 from walras.theory.ratios import ratio
 from walras.world import Result
 
@@ -190,9 +190,9 @@ class Volatility:
         warnings = [*self.economy.warnings, *self.warnings]
         return self._centre.record() | {"scenario": self.study.to_dict(), "draws": counts, "warnings": warnings}
 
-    def save(self, path: str | Path, *, sources: bool = False) -> None:
+    def save(self, path: str | Path, *, sources: bool = False, files: Files = None) -> None:
         """Write the tables, with the sources of variance if asked, and the record: to a folder, or a .xlsx workbook."""
-        save_tables(Path(path), self.tables(sources=sources), self.record())
+        save_tables(Path(path), self.tables(sources=sources), self.record(), files=files)
 
     def _headline(self) -> tuple[str, pd.DataFrame]:
         variable = self._job.variables["regions"][0]

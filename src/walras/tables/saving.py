@@ -14,6 +14,8 @@ from walras.tables.formats import csv_text, is_our_workbook, workbook_bytes
 from walras.tables.output import check_folder, write_file, write_folder
 from walras.version import __version__
 
+Files = Mapping[str, str | bytes] | None
+"""The contents of files to save beside a folder's tables, by name."""
 _NOT_FOLDERS = {".csv", ".xls", ".ods", ".zip", ".json", ".parquet", ".html", ".npz", ".toml", ".walras"}
 
 
@@ -46,7 +48,7 @@ def save_tables(
     record: Mapping[str, Any],
     *,
     record_name: str = "run",
-    files: Mapping[str, str | bytes] | None = None,
+    files: Files = None,
 ) -> None:
     """Write tables whole or not at all, with a record of their origin: as JSON in a folder, or as the last sheet.
 
@@ -57,9 +59,15 @@ def save_tables(
         sheet = pd.DataFrame(_leaves(record), columns=["key", "value"], dtype=object)
         write_file(path, workbook_bytes({**tables, record_name: sheet}), ours=is_our_workbook)
         return
+    write_folder(path, folder_content(tables, record, record_name) | dict(files or {}))
+
+
+def folder_content(
+    tables: Mapping[str, pd.DataFrame], record: Mapping[str, Any], record_name: str = "run"
+) -> dict[str, str | bytes]:
+    """The files that stand for tables and their record, by name."""
     content: dict[str, str | bytes] = {f"{name}.csv": csv_text(table) for name, table in tables.items()}
-    content[f"{record_name}.json"] = json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-    write_folder(path, content | dict(files or {}))
+    return content | {f"{record_name}.json": json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n"}
 
 
 def _leaves(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:

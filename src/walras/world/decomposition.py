@@ -119,9 +119,10 @@ class _Path:
         parts = {name: _integral(a.terms[name], b.terms[name]) for name in PARTS}
         if self.sourcing_changes:
             parts["technology"] += _integral(a.sourcing_terms, b.sourcing_terms)
-        if self.model.shocks.has("demand"):
+        if (has := self.model.shocks.has)("demand") or has("population"):
             old, new = a.point.model.tastes, b.point.model.tastes
-            parts["technology"] += (a.welfare_under(new) - a.welfare + b.welfare - b.welfare_under(old)) / 2
+            part = "technology" if has("demand") else "endowments"
+            parts[part] += (a.welfare_under(new) - a.welfare + b.welfare - b.welfare_under(old)) / 2
         return np.array(list(parts.values()))
 
 

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from walras.solvers import Array, Progress
-from walras.tables.saving import save_tables, versions
+from walras.tables.saving import Files, save_tables, versions
 from walras.world.checks import Gaps, residual_table
 from walras.world.decomposition import COLUMNS as PART_COLUMNS
 from walras.world.decomposition import decompose
 from walras.world.economy import Economy
+from walras.world.equations import Model
 from walras.world.frames import labelled
+from walras.world.obstacles import listed
 from walras.world.outcomes import TABLES, Outcomes
 from walras.world.outcomes.base import Table
 from walras.world.outcomes.trade import TradeTable
@@ -42,9 +44,8 @@ class Result:
         outcomes: Outcomes,
         progress: Progress,
         gaps: dict[str, Gaps],
-        warnings: tuple[str, ...],
     ) -> None:
-        self.economy, self.scenario, self.warnings = economy, scenario, warnings
+        self.economy, self.scenario, self.warnings = economy, scenario, _warnings(outcomes.point.model)
         self.checks = {name: gap.worst for name, gap in gaps.items()}
         self._outcomes, self._progress, self._gaps = outcomes, progress, gaps
 
@@ -141,10 +142,13 @@ class Result:
             "checks": self.checks,
         }
 
-    def save(self, path: str | Path, *, decomposition: bool = False) -> None:
-        """Write the tables, with the decomposition if asked, and the record: to a folder, or to a .xlsx workbook."""
+    def save(self, path: str | Path, *, decomposition: bool = False, files: Files = None) -> None:
+        """Write the tables, with the decomposition if asked, and the record: to a folder, or to a .xlsx workbook.
+
+        A folder also gets any `files`, which are contents by name.
+        """
         tables = self.tables() | ({"decomposition": self.decomposition} if decomposition else {})
-        save_tables(Path(path), tables, self.record())
+        save_tables(Path(path), tables, self.record(), files=files)
 
     def _title(self) -> str:
         name = self.scenario.name or "Scenario"
@@ -156,3 +160,13 @@ class Result:
     def _repr_html_(self) -> str:
         table = self.regions[HEADLINE].to_html(float_format="{:.3f}".format, max_rows=30, na_rep="")
         return f"<p>{escape(self._title())}</p>{table}"
+
+
+def _warnings(model: Model) -> tuple[str, ...]:
+    if model.blocs.all():
+        return ()
+    apart = listed(model.base.accounts.regions, ~model.blocs[model.blocs.sum(0).argmax()])
+    return (
+        f"No trade links {apart} with the other regions, so the price level there is arbitrary. It is pinned so that "
+        "factor income keeps its baseline value; read real changes only.",
+    )

@@ -6,13 +6,14 @@ import numpy as np
 from pydantic import Field
 
 from walras.errors import ScenarioError
-from walras.rules.rule import Cells, RouteRule, Rule, selector
+from walras.rules.rule import Cells, RouteRule, selector
 from walras.rules.values import NonNegative, Number, Positive, Rate, Selector
 from walras.solvers import Array
 from walras.world.shocks import Shocks
+from walras.world.timing import Growth, Timed
 
 
-class Tariff(RouteRule):
+class Tariff(RouteRule, Timed):
     """Change the ad valorem tariff on routes. From 5%: set 25% gives 25%, add 25% gives 30%, scale 1.25 gives 6.25%."""
 
     kind = "tariff"
@@ -30,7 +31,7 @@ class Tariff(RouteRule):
             raise ScenarioError(f"a tariff would become {rates.min():.0%}. It must stay above -100%.")
 
 
-class TradeCost(RouteRule):
+class TradeCost(RouteRule, Timed):
     """Change the iceberg cost of routes: what must be shipped for one unit to arrive."""
 
     kind = "trade_cost"
@@ -47,16 +48,18 @@ class TradeCost(RouteRule):
             cost[use][cells] *= self.scale
 
 
-class Ban(RouteRule):
+class Ban(RouteRule, Timed):
     """Close routes: an embargo or a sanction."""
 
     kind = "ban"
 
+    lift: bool = Field(False, description="Open the routes again, after an earlier rule has closed them.")
+
     def apply(self, cells: Cells, shocks: Shocks) -> None:
-        shocks.edit("access")[cells] = 0
+        shocks.edit("access")[cells] = self.lift
 
 
-class Preference(RouteRule):
+class Preference(RouteRule, Timed):
     """Change buyers' taste for an origin. The weights of all origins are then rescaled to sum to 1."""
 
     kind = "preference"
@@ -67,7 +70,7 @@ class Preference(RouteRule):
         shocks.edit("preference")[cells] *= self.scale
 
 
-class _ProducerRule(Rule):
+class _ProducerRule(Timed):
     selectors = {"sector": "sector", "region": "region"}
 
     region: Selector | None = selector("Regions")
@@ -116,7 +119,7 @@ class Capacity(_ProducerRule):
         shocks.edit("capacity")[cells] = self.limit
 
 
-class Endowment(Rule):
+class Endowment(Timed):
     """Change the supply of factors."""
 
     kind = "endowment"
@@ -130,7 +133,7 @@ class Endowment(Rule):
         shocks.edit("endowment")[cells] *= self.scale
 
 
-class WageFloor(Rule):
+class WageFloor(Timed):
     """Put a floor under the real wage. Where it binds, some labour is unemployed."""
 
     kind = "wage_floor"
@@ -143,7 +146,7 @@ class WageFloor(Rule):
         shocks.edit("wage_floor")[cells] = self.limit
 
 
-class Demand(Rule):
+class Demand(Timed):
     """Change the taste for goods. Each agent's budget weights are then rescaled to sum to 1."""
 
     kind = "demand"
@@ -169,7 +172,7 @@ def _by_size(regions: Array, shocks: Shocks) -> Array:
     return weights / weights.sum()
 
 
-class Transfer(Rule):
+class Transfer(Timed):
     """Pay an amount from one region to another each year. A group pays or receives in proportion to factor income."""
 
     kind = "transfer"
@@ -189,7 +192,7 @@ class Transfer(Rule):
         shocks.edit("transfer")[:] += self.amount * shift
 
 
-class Deficit(Rule):
+class Deficit(Timed):
     """Change trade deficits. The regions outside the rule offset it in proportion to their factor income,
     even those that an earlier rule has set.
     """
@@ -215,7 +218,7 @@ class Deficit(Rule):
             raise ScenarioError("world deficits must sum to zero. Leave some regions out, to offset the change.")
 
 
-class Elasticity(Rule):
+class Elasticity(Timed):
     """Change the trade elasticity of sectors. The baseline stays as it is."""
 
     kind = "elasticity"
@@ -245,4 +248,5 @@ KINDS = (
     Transfer,
     Deficit,
     Elasticity,
+    Growth,
 )

@@ -14,6 +14,7 @@ from walras.world.calibration import Calibration
 from walras.world.options import Options
 from walras.world.rules import KINDS, Deficit
 from walras.world.shocks import Shocks
+from walras.world.timing import MOST_PERIODS, Growth
 
 
 class WorldSettings(Settings):
@@ -21,6 +22,9 @@ class WorldSettings(Settings):
 
     data: str | None = Field(None, description="A bundled economy, or a path relative to this file. g20 by default.")
     model: Options = Field(Options(), description="The form of the model and how it is solved.")
+    periods: int = Field(
+        10, ge=1, le=MOST_PERIODS, strict=True, description="For a simulation, how many. 10 by default."
+    )
 
     def located(self, folder: Path) -> Self:
         if self.data is None:
@@ -55,8 +59,19 @@ class Scenario(RuleBook[WorldSettings], schema=WorldSettings, kinds=KINDS):
         return self._with(model=self.options.as_dict() | options)
 
 
+def refuse_time(scenario: Scenario) -> None:
+    """Raise if a scenario has rules that only a simulation can follow."""
+    for entry in scenario._entries:
+        if entry.is_timed or isinstance(entry.rules[0], Growth):
+            raise ScenarioError(
+                f"{entry.places[0]}: growth, start and end need a path over time. "
+                "Use `walras simulate`, or walras.Simulation in Python."
+            )
+
+
 def scenario_shocks(scenario: Scenario, base: Calibration, axes: Axes) -> Shocks:
     """Return the arrays that a scenario's rules and closure stand for."""
+    refuse_time(scenario)
     shocks, closure = Shocks.none(base, axes), scenario.options.closure
     if closure != "fixed" and any(isinstance(entry.rules[0], Deficit) for entry in scenario._entries):
         raise ScenarioError(

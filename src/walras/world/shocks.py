@@ -67,6 +67,8 @@ class Shocks:
     wage_floor: Array = _shock("region", 0, _floor)
     demand: Array = _shock("agent sector region", 1, _linear)
     transfer: Array = _shock("region", 0, _linear)
+    population: Array = _shock("region", 1, _geometric)
+    """The number of households, which a simulation sets along with labour."""
 
     @classmethod
     def none(cls, base: Calibration, axes: Axes) -> "Shocks":

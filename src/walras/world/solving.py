@@ -9,7 +9,6 @@ from walras.world.diagnosis import stopped_short
 from walras.world.economy import Economy
 from walras.world.equations import Model, State
 from walras.world.equilibrium import find_equilibrium
-from walras.world.obstacles import listed
 from walras.world.outcomes import Outcomes
 from walras.world.outcomes.base import Numeraire, Point, find_numeraire
 from walras.world.result import Result
@@ -50,7 +49,7 @@ def solve(
     with np.errstate(all="ignore"):
         model = Model(scenario_shocks(scenario, economy._baseline(options), economy._axes), options)
         outcomes, gaps = checked_equilibrium(model, progress, start, numeraire)
-    return Result(economy, scenario, outcomes, progress, gaps, _warnings(model))
+    return Result(economy, scenario, outcomes, progress, gaps)
 
 
 def checked_equilibrium(
@@ -76,13 +75,3 @@ def _start(earlier: Result | None, economy: Economy) -> State | None:
 
 def _labels(economy: Economy) -> list[tuple[str, ...]]:
     return [economy.regions, economy.sectors, economy.factors]
-
-
-def _warnings(model: Model) -> tuple[str, ...]:
-    if model.blocs.all():
-        return ()
-    apart = listed(model.base.accounts.regions, ~model.blocs[model.blocs.sum(0).argmax()])
-    return (
-        f"No trade links {apart} with the other regions, so the price level there is arbitrary. It is pinned so that "
-        "factor income keeps its baseline value; read real changes only.",
-    )

@@ -53,7 +53,16 @@ class Tastes:
         if shocks.has("demand"):
             weights = self.budget_share * shocks.demand
             self.budget_share = weights / weights.sum(-2, keepdims=True)
-        self.households = self._calibrate_households() if options.demand == "les" else None
+        self.households: Les | None = None
+        self.population: Array | float = 1.0
+        """[agent, region]: what each agent's subsistence has been multiplied by."""
+        if options.demand == "les":
+            self.households = self._calibrate_households()
+            if shocks.has("population"):
+                self.households = self.households._replace(subsistence=self.households.subsistence * shocks.population)
+                self.population = shocks.population ** (np.arange(len(self.base.budget)) == 0)[:, None]
+        self.standard_budget = self.base.budget * self.population
+        """[agent, region]: what keeps each member as well off as in the baseline, at its prices."""
 
     def _calibrate_households(self) -> Les:
         traits, frisch = self.base.traits, self.options.frisch
@@ -84,12 +93,17 @@ class Tastes:
     def variations(self, prices: Array, budgets: Array) -> Hicksian:
         """Return the equivalent and compensating variations from the baseline, by [agent, region]."""
         spends = self.base.budget != 0
-        old, new = np.where(spends, self.base.budget, 1), np.where(spends, budgets, 1)
+        old, new = np.where(spends, self.standard_budget, 1), np.where(spends, budgets, 1)
         # An agent that runs down more stocks than it buys has a negative budget; its tastes are Cobb-Douglas.
         sign = np.sign(old)
         old_prices = np.ones_like(self.base.market_size)
         measures = hicksian(self.of_agents, old_prices, old * sign, prices[..., None, :, :], new * sign)
-        return Hicksian(*(measure * sign * spends for measure in measures))
+        equivalent, compensating = (measure * sign * spends for measure in measures)
+        # Both compare totals, so that more people, each as well off as before, count as a gain.
+        return Hicksian(
+            equivalent + (self.standard_budget - self.base.budget),
+            compensating + (budgets - compensating) * (1 - 1 / self.population),
+        )
 
     def log_gains(self, variations: Hicksian) -> Array:
         """Return each agent's part of the log change in its region's welfare, by [agent, region]."""
@@ -102,12 +116,12 @@ class Tastes:
         if self.households is None:
             return index
         cost = self.households.expenditure(np.exp(log_price), self._baseline_utility)
-        return np.where(self.base.budget[0] > 0, np.log(ratio(cost, self.base.budget[0], 1.0)), index)
+        return np.where(self.base.budget[0] > 0, np.log(ratio(cost, self.standard_budget[0], 1.0)), index)
 
     @cached_property
     def _baseline_utility(self) -> Array:
         assert self.households is not None
-        return self.households.log_utility(np.ones_like(self.base.market_size), self.base.budget[0])
+        return self.households.log_utility(np.ones_like(self.base.market_size), self.standard_budget[0])
 
 
 def _filled(values: Array | None, default: float) -> Array:

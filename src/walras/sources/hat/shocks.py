@@ -14,6 +14,7 @@ from walras.rules.selectors import Axis
 from walras.solvers import Array
 from walras.sources.hat.layout import LABELS, HatFile, to_file, to_model, write_npz
 from walras.world import Economy, Scenario
+from walras.world.scenario import refuse_time
 from walras.world.shocks import Shocks
 
 _HELD = ("productivity", "trade_cost", "tariff")
@@ -104,6 +105,7 @@ def write_shocks(economy: Economy, scenario: Scenario, path: str | Path) -> tupl
     """
     if not isinstance(economy, Economy) or not isinstance(scenario, Scenario):
         raise ScenarioError("write_shocks takes an Economy, a Scenario and a path.")
+    refuse_time(scenario)
     base = economy._baseline(scenario.options)
     shocks = Shocks.none(base, economy._axes)
     scenario._apply(economy._axes, shocks)

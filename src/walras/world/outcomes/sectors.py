@@ -148,10 +148,10 @@ class SectorTable(Table):
     @column(SURPLUS)
     def consumer_surplus(self) -> Array:
         """The households' gain from the change in this good's price alone, at their baseline budget."""
-        tastes = self.point.model.tastes.of_agents
-        households = Les(*(parameter[..., 0, :, :] for parameter in tastes))
+        tastes = self.point.model.tastes
+        households = Les(*(parameter[..., 0, :, :] for parameter in tastes.of_agents))
         old_prices = np.ones_like(self.accounts.sales)
-        return consumer_surplus(households, old_prices, self.point.base.budget[0], self.point.final_price)
+        return consumer_surplus(households, old_prices, tastes.standard_budget[0], self.point.final_price)
 
     @column(SURPLUS)
     def producer_surplus(self) -> Array:

@@ -1,0 +1,70 @@
+"""A simulation as the content of a `.walras` file: its economy, its rules, and every period's stocks and prices.
+
+Users keep these files. A change to the keys below needs a new format version and a step in `unpack`.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from walras.errors import DataError
+from walras.rules.entries import Entry
+from walras.solvers import Array, Progress
+from walras.studies.simulating.moments import Moment, Stocks
+from walras.tables.archive import Format
+from walras.world import Economy, Scenario, storage
+from walras.world.equations import State
+
+FORMAT = Format("simulation", 1)
+_ECONOMY = "economy/"
+
+
+def pack(economy: Economy, moments: Sequence[Moment]) -> tuple[dict[str, Array], dict[str, Any]]:
+    """Return the arrays and the description. A rule that lasts for many periods is stored once."""
+    of_economy, about = economy._packed()
+    arrays = {_ECONOMY + name: array for name, array in of_economy.items()}
+    entries = {id(entry): entry for moment in moments for entry in moment.plan._entries}
+    numbers, periods = {key: number for number, key in enumerate(entries)}, []
+    for period, plan, stocks, state, investment, progress in moments:
+        named = stocks._asdict() | state._asdict() | {"investment": investment, "residuals": progress.residuals}
+        arrays |= {f"{period}/{name}": np.asarray(array) for name, array in named.items() if array is not None}
+        rules = [numbers[id(entry)] for entry in plan._entries]
+        how = {"solvers": progress.solvers, "continued": progress.continued}
+        periods.append({"settings": plan._settings.as_dict(), "entries": rules, **how})
+    return arrays, {
+        "economy": about | {"format_version": storage.FORMAT.version},
+        "entries": [_described(entry) for entry in entries.values()],
+        "periods": periods,
+    }
+
+
+def _described(entry: Entry) -> dict[str, Any]:
+    if (kind := entry.rules[0].kind) not in Scenario._kinds:
+        raise DataError(f"A simulation that uses the shocks file {entry.places[0]} cannot be saved. Use rules instead.")
+    return {
+        "kind": kind,
+        "rules": [rule.as_dict() for rule in entry.rules],
+        "places": entry.places,
+        "table": entry.table,
+    }
+
+
+def unpack(arrays: Mapping[str, Array], about: Mapping[str, Any]) -> tuple[Economy, tuple[Moment, ...]]:
+    """Return exactly what was packed. Raises a built-in error, for `Format.read` to report, if that cannot be."""
+    of_economy = {name.removeprefix(_ECONOMY): array for name, array in arrays.items() if name.startswith(_ECONOMY)}
+    economy = Economy._unpacked(of_economy, about["economy"])
+    entries, moments = [_entry(**described) for described in about["entries"]], []
+    for period, saved in enumerate(about["periods"]):
+        plan = Scenario.from_dict(saved["settings"])._with_entries(entries[number] for number in saved["entries"])
+        stocks = Stocks(*(arrays[f"{period}/{name}"] for name in Stocks._fields))
+        state = State(*(arrays[f"{period}/{name}"] for name in State._fields[:-1]), arrays.get(f"{period}/slack"))  # type: ignore[call-arg]
+        history = list(saved["solvers"]), arrays[f"{period}/residuals"].tolist(), saved["continued"]
+        progress = Progress(plan.options.tolerance, plan.options.max_iterations, *history)
+        moments.append(Moment(period, plan, stocks, state, arrays[f"{period}/investment"], progress))
+    return economy, tuple(moments)
+
+
+def _entry(kind: str, rules: Sequence[Any], places: Sequence[str], table: str) -> Entry:
+    parsed = (Scenario._kinds[kind].parse(rule, place) for rule, place in zip(rules, places, strict=True))
+    return Entry(tuple(parsed), tuple(places), table)
