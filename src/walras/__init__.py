@@ -8,8 +8,9 @@ from walras.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from walras import country, demand, food, hat
+    from walras.report.pages import charts, html_report
     from walras.sources import aggregate, amend, fetch, load
-    from walras.studies import Simulation, Study, derivatives, sweep, volatility
+    from walras.studies import Simulation, Study, derivatives, market_report, sweep, volatility
     from walras.world import Economy, Result, Scenario, solve
 
 __all__ = [
@@ -24,13 +25,16 @@ __all__ = [
     "WalrasError",
     "aggregate",
     "amend",
+    "charts",
     "country",
     "demand",
     "derivatives",
     "fetch",
     "food",
     "hat",
+    "html_report",
     "load",
+    "market_report",
     "solve",
     "sweep",
     "volatility",
@@ -39,8 +43,9 @@ __all__ = [
 # Names load on first use, so that `walras --help` does not wait for NumPy and pandas.
 _HOMES = {
     **dict.fromkeys(["aggregate", "amend", "fetch", "load"], "sources"),
-    **dict.fromkeys(["Simulation", "Study", "derivatives", "sweep", "volatility"], "studies"),
+    **dict.fromkeys(["Simulation", "Study", "derivatives", "market_report", "sweep", "volatility"], "studies"),
     **dict.fromkeys(["Economy", "Result", "Scenario", "solve"], "world"),
+    **dict.fromkeys(["charts", "html_report"], "report.pages"),
 }
 _PACKAGES = {"country", "demand", "food", "hat"}
 

@@ -18,7 +18,10 @@ from walras.cli.explain import explain
 from walras.cli.fetch import fetch
 from walras.cli.food import food
 from walras.cli.importing import import_table
+from walras.cli.markets import markets
 from walras.cli.run import run
+from walras.cli.serve import serve
+from walras.cli.simulate import simulate
 from walras.cli.sweep import sweep
 from walras.cli.volatility import volatility
 from walras.errors import NoEquilibriumError, WalrasError
@@ -34,7 +37,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, sweep, volatility, examples, check, explain, fetch):
+for command in (run, markets, simulate, sweep, volatility, serve, examples, check, explain, fetch):
     app.command()(command)
 app.command("import")(import_table)
 app.command()(aggregate)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from walras.cli.console import show, tell, warn
+from walras.cli.saving import report_file
 from walras.errors import DataError, ScenarioError
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def run(
     warn(result.warnings)
     summary = country_summary(result)
     if out is not None:
-        result.save(out)
+        result.save(out, files=report_file(result, out))
     show(summary)
     tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from walras.cli.console import show, tell, warn
+from walras.cli.saving import report_file
 from walras.errors import ScenarioError
 
 if TYPE_CHECKING:
@@ -61,6 +62,6 @@ def _finish(result: "Projection", out: Path | None, steps: int | None) -> None:
     warn(result.warnings)
     summary = food_summary(result)
     if out is not None:
-        result.save(out, steps=steps)
+        result.save(out, steps=steps, files=report_file(result, out))
     show(summary)
     tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from walras.cli.console import show, tell, warn
+from walras.cli.saving import report_file
 
 
 def markets(
@@ -47,6 +48,6 @@ def markets(
     report = market_report(result, region, prices=prices, transport=transport)
     summary = market_summary(report)
     if out is not None:
-        report.save(out)
+        report.save(out, files=report_file(report, out))
     show(summary)
     tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from walras.cli.console import show, tell, warn
+from walras.cli.saving import report_file
 
 
 def run(
@@ -26,6 +27,7 @@ def run(
     decompose: Annotated[
         bool, typer.Option("--decompose", help="Split each change in welfare into its five sources. Slower.")
     ] = False,
+    report: Annotated[bool, typer.Option(help="Write report.html with the tables. It takes further solves.")] = True,
     solver: Annotated[
         str | None, typer.Option(metavar="NAME", help="Use this solver in place of the scenario's.")
     ] = None,
@@ -52,6 +54,6 @@ def run(
     if out is not None and as_npz:
         warn(hat.write_solution(result, out))
     elif out is not None:
-        result.save(out, decomposition=decompose)
+        result.save(out, decomposition=decompose, files=report_file(result, out) if report else None)
     show(summary)
     tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")

@@ -1,4 +1,4 @@
-"""What the commands that make an economy share."""
+"""What the commands that write an economy or results share."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -28,3 +28,11 @@ def save_economy(economy: "Economy", out: Path) -> None:
         economy.save(out)
     show(economy_brief(economy))
     tell(f"\nWrote {out}. `walras check {out}` lists its labels; `--data {out}` runs a scenario on it.")
+
+
+def report_file(result: object, out: Path) -> dict[str, str]:
+    """The HTML report by its file's name. A workbook has no place for one."""
+    from walras.report.pages import html_report
+    from walras.tables.saving import is_workbook_name
+
+    return {} if is_workbook_name(out) else {"report.html": html_report(result)}

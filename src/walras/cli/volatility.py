@@ -7,6 +7,7 @@ import typer
 
 from walras.cli.console import progress_bar, show, tell, warn
 from walras.cli.running import Scheduler, Workers, resumable
+from walras.cli.saving import report_file
 from walras.errors import WalrasError
 
 
@@ -50,6 +51,6 @@ def volatility(
             warn([f"The variance is not split by source. {error}"])
             sources = False
         if out is not None:
-            result.save(out, sources=sources)
+            result.save(out, sources=sources, files=report_file(result, out))
     show(volatility_summary(result, sources=sources))
     tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")

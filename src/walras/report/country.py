@@ -166,14 +166,10 @@ def _ranked(result: Result) -> pd.DataFrame:
     return result.households.dropna(subset="welfare_pct").sort_values("welfare_pct", ascending=False)
 
 
-def _decimals(changes: "pd.Series[float]") -> int:
-    return decimals_for(changes) if changes.abs().max() > NO_CHANGE_PCT else 2
-
-
 def _bars(sam: Sam, shown: pd.DataFrame, headings: dict[str, str]) -> RenderableType:
     """Columns of percentages, with a bar for the first."""
     first = shown[next(iter(headings))]
-    largest, decimals = first.abs().max(), _decimals(first)
+    largest, decimals = first.abs().max(), decimals_for(first)
     rows: list[list[RenderableType]] = [
         [
             account_name(sam, account),
@@ -196,7 +192,7 @@ def _households(result: Result) -> RenderableType:
 
 def _macro(result: Result) -> RenderableType:
     macro, rows = result.macro, []
-    decimals, rounding = _decimals(macro["change_pct"]), ROUNDING * abs(macro["baseline"]["gdp"])
+    decimals, rounding = decimals_for(macro["change_pct"]), ROUNDING * abs(macro["baseline"]["gdp"])
     for name, title in TOTALS.items():
         before, after = (
             value if abs(value := macro[column][name]) > rounding else 0 for column in ("baseline", "value")

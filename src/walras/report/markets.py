@@ -54,27 +54,27 @@ def _short(report: MarketReport, label: object) -> str:
     return f"{label} {name}"[: LONGEST_NAME - 3].rstrip() + "..."
 
 
-def _share(share: float) -> str:
-    return "" if math.isnan(share) else f"{round(100 * share, 1 if abs(share) < 0.1 else 0) + 0.0:g}%"
+def share(part: float) -> str:
+    return "" if math.isnan(part) else f"{round(100 * part, 1 if abs(part) < 0.1 else 0) + 0.0:g}%"
 
 
-def _exposed(report: MarketReport) -> pd.DataFrame:
+def exposed_goods(report: MarketReport) -> pd.DataFrame:
     """The imported goods: weak spots first, then by the harm of losing the top supplier, which is worst if empty."""
     imported = report.vulnerability.dropna(subset="top_supplier")
     return imported.sort_values(["weak_spot", "price_if_lost_pct"], ascending=False, na_position="first")
 
 
-def _openings(report: MarketReport) -> pd.DataFrame:
+def openings(report: MarketReport) -> pd.DataFrame:
     return report.opportunity[report.opportunity["is_opening"]].sort_values("shortfall", ascending=False)
 
 
 def _weak_spot_finding(report: MarketReport) -> str:
-    goods, region = _exposed(report), _name(report, report.region)
+    goods, region = exposed_goods(report), _name(report, report.region)
     if goods.empty:
         return f"{region} imports nothing."
     weak, worst = int(goods["weak_spot"].sum()), goods.iloc[0]
     rise = worst["price_if_lost_pct"]
-    harm = "leave buyers with no other source" if math.isnan(rise) else f"raise its price by {_share(rise / 100)}"
+    harm = "leave buyers with no other source" if math.isnan(rise) else f"raise its price by {share(rise / 100)}"
     return (
         f"{region} has {count(weak, 'weak spot') if weak else 'no weak spot'}. For {_name(report, worst.name)}, "
         f"losing {_name(report, worst['top_supplier'])} as a supplier would {harm}."
@@ -82,14 +82,14 @@ def _weak_spot_finding(report: MarketReport) -> str:
 
 
 def _opening_finding(report: MarketReport) -> str:
-    openings = _openings(report)
-    if openings.empty:
+    found = openings(report)
+    if found.empty:
         return "No foreign market stands out as an opening."
-    (market, sector), best = openings.index[0], openings.iloc[0]
+    (market, sector), best = found.index[0], found.iloc[0]
     return (
-        f"It has {count(len(openings), 'opening')} abroad, led by {_name(report, sector)} in {_name(report, market)}, "
-        f"where it supplies {_share(best['share_of_imports'])} of imports against "
-        f"{_share(best['share_of_world_exports'])} worldwide."
+        f"It has {count(len(found), 'opening')} abroad, led by {_name(report, sector)} in {_name(report, market)}, "
+        f"where it supplies {share(best['share_of_imports'])} of imports against "
+        f"{share(best['share_of_world_exports'])} worldwide."
     )
 
 
@@ -104,10 +104,10 @@ def _tariff_findings(report: MarketReport) -> list[str]:
         for sign, change, verb in ((1, "rises", "bear"), (-1, "cuts", "gain")):
             rows = side[sign * side["tariff_change"] > 0]
             if not rows.empty:
-                share = round(np.average(rows["buyer_share"], weights=rows["baseline"] * rows["tariff_change"]), 2)
+                part = round(np.average(rows["buyer_share"], weights=rows["baseline"] * rows["tariff_change"]), 2)
                 findings.append(
-                    f"Of the tariff {change} on its {trade}, {buyers} {verb} {_share(share)} "
-                    f"and {sellers} {_share(1 - share)}."
+                    f"Of the tariff {change} on its {trade}, {buyers} {verb} {share(part)} "
+                    f"and {sellers} {share(1 - part)}."
                 )
     return findings
 
@@ -117,10 +117,8 @@ def _subsidy_findings(report: MarketReport) -> list[str]:
     for sign, opening in ((1, "Its subsidies cost"), (-1, "Its new taxes on output raise")):
         rows = report.subsidies[sign * report.subsidies["cost"] > 0]
         if not rows.empty:
-            share = float(np.average(rows["pass_through"], weights=rows["cost"]))
-            findings.append(
-                f"{opening} {money(sign * rows['cost'].sum())}, and {_share(share)} of that reaches prices."
-            )
+            part = float(np.average(rows["pass_through"], weights=rows["cost"]))
+            findings.append(f"{opening} {money(sign * rows['cost'].sum())}, and {share(part)} of that reaches prices.")
     return findings
 
 
@@ -142,21 +140,21 @@ def _suppliers(report: MarketReport) -> RenderableType | None:
         [
             _short(report, sector) + " *" * row["weak_spot"],
             _short(report, row["top_supplier"]),
-            _share(row["import_penetration"]),
-            _share(row["top_share_of_imports"]),
+            share(row["import_penetration"]),
+            share(row["top_share_of_imports"]),
             percent(row["price_if_lost_pct"], 1) or "no source",
         ]
-        for sector, row in _exposed(report).head(SHOWN).iterrows()
+        for sector, row in exposed_goods(report).head(SHOWN).iterrows()
     ]
     title = "Most exposed goods (* a weak spot), and their price if the top supplier is lost"
     return _section(title, ["Good", "Top supplier"], ["Imported", "From top", "Price"], rows)
 
 
 def _markets(report: MarketReport) -> RenderableType | None:
-    openings = _openings(report).head(SHOWN)
+    found = openings(report).head(SHOWN)
     rows = [
         [_short(report, sector), _short(report, market), money(sales), money(shortfall), money(gain)]
-        for (market, sector), sales, shortfall, gain in openings[
+        for (market, sector), sales, shortfall, gain in found[
             ["sales", "shortfall", "gain_from_price_cut"]
         ].itertuples()
     ]
@@ -170,9 +168,9 @@ def _producers(report: MarketReport) -> RenderableType | None:
         [
             _short(report, sector),
             percent(row["price_pressure_pct"], decimals_for(moves)),
-            _share(row["price_less_cost"] / row["price"]),
-            _share(row["rent"] / row["price"]),
-            _share(row["capacity_use"]) or "no limit",
+            share(row["price_less_cost"] / row["price"]),
+            share(row["rent"] / row["price"]),
+            share(row["capacity_use"]) or "no limit",
         ]
         for sector, row in report.producers.loc[moves.index].iterrows()
     ]

@@ -13,6 +13,11 @@ SHOWN_PLACES = 2
 
 
 def policy_effects(result: Result) -> RenderableType | None:
+    """The lines, if there are any."""
+    return definitions(rows) if (rows := policy_lines(result)) else None
+
+
+def policy_lines(result: Result) -> list[tuple[str, str]]:
     """Tariff revenue, subsidies, rents and idle factors, each with the places where it is largest."""
     regions, sectors, factors = result.regions, result.sectors, result.factors
     floor = ROUNDING * regions["gdp"].abs()
@@ -27,8 +32,7 @@ def policy_effects(result: Result) -> RenderableType | None:
         ("Unemployment", idle[is_idle & ~is_free], "{:.3g}%".format),
         ("Free factors", idle[is_free], "{:.3g}% idle".format),
     ]
-    rows = [(title, _largest(result, values, written)) for title, values, written in lines if not values.empty]
-    return definitions(rows) if rows else None
+    return [(title, _largest(result, values, written)) for title, values, written in lines if not values.empty]
 
 
 def _largest(result: Result, values: "pd.Series[float]", written: Callable[[float], str]) -> str:

@@ -10,7 +10,7 @@ from walras.report.layout import Bar, count, page, section, table
 from walras.report.policies import policy_effects
 from walras.report.wording import NO_CHANGE_PCT, ROUNDING, balancing, decimals_for, name_of, percent, title_of
 from walras.tables import fold
-from walras.world import Economy, Result, Scenario
+from walras.world import Result, Scenario
 
 SHOWN_RULES = 8
 SHOWN_REGIONS = 5
@@ -36,12 +36,10 @@ PART_COLUMNS = {
 
 def result_summary(result: Result, *, decompose: bool = False) -> RenderableType:
     """The scenario, the finding, winners and losers, the sectors that move most, revenue and bounds, the checks."""
-    welfare = result.regions["welfare_pct"]
-    winners = welfare[welfare > NO_CHANGE_PCT].sort_values(ascending=False)
-    losers = welfare[welfare < -NO_CHANGE_PCT].sort_values()
+    winners, losers = _sides(result)
     return page(
         _scenario(result),
-        Text(_finding(result.economy, winners, losers), style="bold"),
+        Text("\n".join(result_finding(result)), style="bold"),
         _regions(result, winners, losers),
         _decomposition(result, _shown(result, winners) + _shown(result, losers)) if decompose else None,
         _sectors(result),
@@ -68,20 +66,29 @@ def _options(result: Result) -> list[str]:
     return [f"model: {'; '.join(changed)}"] if changed else []
 
 
-def _finding(economy: Economy, winners: "pd.Series[float]", losers: "pd.Series[float]") -> str:
-    """Who is touched most. Each series holds changes in welfare, the largest first."""
+def _sides(result: Result) -> tuple["pd.Series[float]", "pd.Series[float]"]:
+    """The gains in welfare and the losses, each with the largest first."""
+    welfare = result.regions["welfare_pct"]
+    return welfare[welfare > NO_CHANGE_PCT].sort_values(ascending=False), welfare[
+        welfare < -NO_CHANGE_PCT
+    ].sort_values()
+
+
+def result_finding(result: Result) -> list[str]:
+    """Who is touched most, in a sentence or two."""
+    (winners, losers), economy = _sides(result), result.economy
     if winners.empty and losers.empty:
-        return "Welfare does not change in any region."
+        return ["Welfare does not change in any region."]
     regions = count(len(economy.regions), "region")
     extremes = [
         f"{name_of(economy, changes.index[0])} {verb} most ({changes.iloc[0]:+.{decimals_for(changes)}f}%)"
         for verb, changes in (("gains", winners), ("loses", losers))
         if not changes.empty
     ]
-    return (
-        f"Welfare (real income) rises in {len(winners)} of {regions} and falls in {len(losers)}.\n"
-        f"{'; '.join(extremes)}."
-    )
+    return [
+        f"Welfare (real income) rises in {len(winners)} of {regions} and falls in {len(losers)}.",
+        f"{'; '.join(extremes)}.",
+    ]
 
 
 def _regions(result: Result, winners: "pd.Series[float]", losers: "pd.Series[float]") -> RenderableType | None:
@@ -142,12 +149,16 @@ def _decomposition(result: Result, regions: list[str]) -> RenderableType | None:
     )
 
 
-def _sectors(result: Result) -> RenderableType | None:
-    sectors = result.sectors
-    by_region = sectors["baseline_output"].groupby(level="region")
+def sector_moves(result: Result) -> "pd.Series[float]":
+    """The changes in output that are not zero, in sectors that are not small."""
+    size, change = result.sectors["baseline_output"], result.sectors["output_pct"]
+    by_region = size.groupby(level="region")
     floor = (SMALL_SECTOR * by_region.transform("sum")).clip(upper=by_region.transform("max"))
-    moves = sectors.loc[sectors["baseline_output"] >= floor, "output_pct"].abs()
-    moves = moves[moves > NO_CHANGE_PCT].nlargest(SHOWN_SECTORS)
+    return change[(size >= floor) & (change.abs() > NO_CHANGE_PCT)]
+
+
+def _sectors(result: Result) -> RenderableType | None:
+    sectors, moves = result.sectors, sector_moves(result).abs().nlargest(SHOWN_SECTORS)
     if moves.empty:
         return None
     decimals = decimals_for(moves)

@@ -1,6 +1,7 @@
 """The names, phrases and number formats that the summaries share."""
 
 import math
+from collections.abc import Callable
 
 import pandas as pd
 
@@ -28,7 +29,8 @@ def balancing(economy: Economy) -> str:
 
 def decimals_for(values: "pd.Series[float]") -> int:
     """Two decimals, or as many as give the largest of `values` two digits."""
-    return max(2, 1 - math.floor(math.log10(values.abs().max())))
+    largest = values.abs().max()
+    return max(2, 1 - math.floor(math.log10(largest))) if largest > NO_CHANGE_PCT else 2
 
 
 def percent(change: float, decimals: int) -> str:
@@ -39,3 +41,13 @@ def percent(change: float, decimals: int) -> str:
 def money(amount: float) -> str:
     """Whole units of the data's money, or three digits where those are too few."""
     return f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount:.3g}"
+
+
+def signed_money(amount: float) -> str:
+    return "+" * (amount > 0) + money(amount)
+
+
+def percents(values: "pd.Series[float]", sign: str = "%") -> Callable[[float], str]:
+    """The format that suits a set of percentages."""
+    decimals = decimals_for(values) - int(values.abs().max() >= 20)
+    return lambda change: percent(change, decimals).replace("%", sign)

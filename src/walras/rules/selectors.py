@@ -24,6 +24,7 @@ class Axis:
         self.noun, self.labels = noun, tuple(labels)
         self.groups, self.names = dict(groups or {}), dict(names or {})
         self.positions = {label: position for position, label in enumerate(self.labels)}
+        self._in_group: dict[str, list[int]] = {}
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -38,7 +39,7 @@ class Axis:
             return np.arange(len(self))
         kept: set[int] = set()
         dropped: set[int] = set()
-        for item in selector:
+        for item in dict.fromkeys(selector):
             if item.startswith("!") and item not in self.positions:
                 dropped.update(self._members(item[1:].strip(), within))
             else:
@@ -61,7 +62,10 @@ class Axis:
         if group is not None:
             if group in within:
                 raise ScenarioError(f'the group "{group}" contains itself.')
-            return self.select(self.groups[group], (*within, group)).tolist()
+            # Kept, because groups of groups would otherwise be worked out exponentially often.
+            if group not in self._in_group:
+                self._in_group[group] = self.select(self.groups[group], (*within, group)).tolist()
+            return self._in_group[group]
         named = [label for label, name in self.names.items() if fold(name) == fold(text)]
         position = Labels(self.labels, countries=self.noun == "region" and not named).find(text)
         if position is not None:

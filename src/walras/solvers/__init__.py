@@ -4,7 +4,7 @@ from walras.solvers.anderson import anderson, anderson_batch
 from walras.solvers.chord import SingularError, chord
 from walras.solvers.continuation import continuation
 from walras.solvers.newton import newton
-from walras.solvers.progress import Array, IterationLimitError, Progress, StalledError, Step, relative_gaps
+from walras.solvers.progress import Array, IterationLimitError, Progress, StalledError, Step, relative_gaps, time_limit
 from walras.solvers.relaxation import gauss_seidel, tatonnement
 
 __all__ = [
@@ -22,4 +22,5 @@ __all__ = [
     "newton",
     "relative_gaps",
     "tatonnement",
+    "time_limit",
 ]

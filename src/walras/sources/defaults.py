@@ -112,6 +112,12 @@ def _usable(groups: Mapping[str, Sequence[str]], labels: Iterable[str]) -> dict[
     return {name: tuple(members) for name, members in groups.items() if members and fold(name) not in taken}
 
 
+def bloc_members(label: str) -> list[str]:
+    """Return the countries of a well-known bloc, such as EU or EU27; none for any other label."""
+    name = re.sub(r"^eu\W?27$|^european union$", "eu", label.lower())
+    return next((row["members"].split() for row in _table("blocs") if row["group"].lower() == name), [])
+
+
 @cache
 def _table(name: str) -> list[Row]:
     text = (files("walras.sources") / "data" / "classifications" / f"{name}.csv").read_text(encoding="utf-8")

@@ -14,6 +14,7 @@ _COMMANDS = {
     "country-tariff-cut": "country run",
     "food-2050": "food project",
     "food-trade": "food project",
+    "trade-war-decade": "simulate",
     "meat-tax": "food market",
 }
 """The command of each example that is not for `walras run`."""
@@ -38,7 +39,7 @@ def find_scenario(source: str, command: str) -> Path:
     if path.exists() and not path.is_dir():
         return path
     if source in examples:
-        if example_command(source).split()[0] != command.split()[0]:
+        if example_command(source).split()[0] not in (command.split()[0], *["run"] * (command == "simulate")):
             raise ScenarioError(f'"{source}" is an example for `walras {example_command(source)}`.')
         return examples[source]
     if path.is_dir():

@@ -62,6 +62,11 @@ def country_code(name: str) -> str | None:
     return _known().get(_words(name))
 
 
+def country_name(label: str) -> str:
+    """The short name that an ISO3 code stands for. Any other label is returned as it is."""
+    return _countries()[label]["name_short"] if label in _countries() else label
+
+
 def _words(name: str) -> tuple[str, ...]:
     """A name's words without accents, punctuation or order, so that "Korea, Rep." is "Republic of Korea"."""
     plain = re.sub("[\u0300-\u036f.'’]", "", unicodedata.normalize("NFKD", name).casefold())
@@ -71,13 +76,17 @@ def _words(name: str) -> tuple[str, ...]:
 
 
 @cache
-def _known() -> dict[tuple[str, ...], str | None]:
+def _countries() -> dict[str, dict[str, str]]:
     # The table is read directly: country_converter 1.3's own loader fails under pandas 3.1.
     text = (files("country_converter") / "country_data.tsv").read_text(encoding="utf-8")
+    rows = csv.DictReader(text.splitlines(), delimiter="\t")
+    return {row["ISO3"]: row for row in rows if row["ISO3"] and not row["obsolete"]}
+
+
+@cache
+def _known() -> dict[tuple[str, ...], str | None]:
     known: dict[tuple[str, ...], str | None] = {}
-    for country in csv.DictReader(text.splitlines(), delimiter="\t"):
-        if country["obsolete"] or not (code := country["ISO3"]):
-            continue
+    for code, country in _countries().items():
         names = [code, *re.findall("[A-Z]{2}", country["ISO2"]), country["name_short"], country["name_official"]]
         for words in filter(None, map(_words, names + _OTHER_NAMES.get(code, "").split(";"))):
             known[words] = code if known.get(words, code) == code else None

@@ -196,6 +196,9 @@ class Simulation:
         else:
             save_tables(path, self.tables(), self.record(), files=files)
 
+    def _content(self) -> bytes:
+        return storage.FORMAT.content(*storage.pack(self.economy, self._moments))
+
     @classmethod
     def restore(cls, path: str | Path) -> Self:
         """Read a saved simulation. It goes on exactly as the original would."""

@@ -1,0 +1,57 @@
+"""`walras simulate`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from walras.cli.console import progress_bar, show, tell, warn
+from walras.cli.saving import report_file
+from walras.errors import ScenarioError
+
+
+def simulate(
+    scenario: Annotated[str, typer.Argument(help="A scenario file, or the name of a bundled example.")],
+    data: Annotated[
+        str | None,
+        typer.Option(help="A bundled name, a folder or a file. By default the scenario's data, or else g20."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the paths to this folder or .xlsx workbook.")
+    ] = None,
+    periods: Annotated[int | None, typer.Option(min=1, help="How many to play, in place of the scenario's.")] = None,
+    save: Annotated[Path | None, typer.Option(metavar="FILE", help="Keep the state in this .walras file.")] = None,
+    resume: Annotated[Path | None, typer.Option(metavar="FILE", help="Go on from a state that --save kept.")] = None,
+) -> None:
+    """Play a scenario period by period, with growth and capital accumulation."""
+    from walras.report.simulation import simulation_summary
+    from walras.sources import DEFAULT_DATA, find_scenario, load
+    from walras.studies import Simulation
+    from walras.tables.saving import check_destination
+    from walras.world import Scenario
+
+    plan = Scenario.read(find_scenario(scenario, "simulate"))
+    if out is not None:
+        check_destination(out)
+    if save is not None and save.suffix.lower() != ".walras":
+        raise ScenarioError(f'--save needs a name that ends in .walras, not "{save.name}".')
+    if resume is None:
+        simulation = Simulation(load(data if data is not None else plan.data or DEFAULT_DATA), plan)
+    elif data is not None:
+        raise ScenarioError("A saved simulation has its own data. Leave out --data.")
+    else:
+        simulation = Simulation.restore(resume)
+    warn(simulation.economy.warnings)
+    count = periods or plan._settings.periods
+    with progress_bar("Periods") as advance:
+        for done in range(count):
+            simulation.step(plan if resume is not None and not done else None)
+            advance(done + 1, count)
+    warn(simulation.warnings)
+    summary = simulation_summary(simulation)
+    if save is not None:
+        simulation.save(save)
+    if out is not None:
+        simulation.save(out, files=report_file(simulation, out))
+    show(summary)
+    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")

@@ -1,0 +1,7 @@
+/** Draw a figure in an element, or update the one that is there. A map takes its shapes from `outlines`. */
+function drawChart(element, figure, outlines) {
+  const data = figure.data.map((trace) => (trace.geojson ? { ...trace, geojson: outlines } : trace));
+  element.style.height = figure.layout.height ? `${figure.layout.height}px` : "";
+  const layout = { ...figure.layout, height: undefined, autosize: true };
+  return Plotly.react(element, data, layout, { responsive: true, displayModeBar: false, scrollZoom: false });
+}

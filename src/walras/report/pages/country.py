@@ -1,0 +1,86 @@
+"""The page of a result of the country model."""
+
+from functools import partial
+
+import pandas as pd
+
+from walras.country import Result
+from walras.report.country import PRICES, SMALL_ACTIVITY, TOTALS, account_name, closure_in_words, country_finding
+from walras.report.layout import count
+from walras.report.pages import figures
+from walras.report.pages.closing import solver_checks, some
+from walras.report.pages.document import Block, Columns, Document, Format, both_ends, largest, present, sheet
+from walras.report.wording import NO_CHANGE_PCT, money, percents, signed_money
+
+SHOWN = 12
+
+
+def country_document(result: Result) -> Document:
+    """Return the page: households, totals, activities, factors and trade."""
+    sam, name = result.baseline, partial(account_name, result.baseline)
+    activities, goods = result.activities, result.commodities
+    is_large = activities["baseline_output"] >= SMALL_ACTIVITY * activities["baseline_output"].sum()
+    trade = pd.concat({"Exports": goods["exports_pct"], "Imports": goods["imports_pct"]})
+    blocks = present(
+        _households(result, name),
+        _macro(result),
+        _moves("activities", "Activities that move most", activities["output_pct"][is_large], name, "output"),
+        _moves("factors", "What factors earn", result.factors["real_price_pct"], name, "the real price"),
+        _moves("trade", "Trade that moves most", trade, lambda key: f"{key[0]}: {name(key[1])}", "volume"),
+    )
+    elasticities = result.scenario._settings.elasticities.model_dump(mode="json", exclude_none=True)
+    assumptions = {
+        "Scenario": some(result.scenario.describe()) or ["No shock."],
+        "Data": [f"{sam.name}: a social accounting matrix of {count(len(sam.accounts), 'account')}.", *sam.repairs],
+        "Model": ["One competitive economy that takes world prices as given. It compares two equilibria."],
+        "Elasticities": [
+            "They are the scenario's or assumed defaults; none is estimated from the matrix.",
+            "; ".join(f"{key.replace('_', ' ')} {_words(value)}" for key, value in elasticities.items()) + ".",
+        ],
+        "Closure": [f"{part}: {words}." for part, words in closure_in_words(result).items()],
+        "Warnings": [*sam.warnings, *result.warnings],
+    }
+    title, finding = result.scenario.name or "Scenario", country_finding(result)
+    checks = solver_checks(result.iterations, result.checks)
+    return Document(
+        "Effects within one country", title, result.scenario.description, finding, blocks, assumptions, checks
+    )
+
+
+def _words(value: object) -> str:
+    if isinstance(value, dict):
+        pairs = [f"{key} {_words(inner)}" for key, inner in value.items()]
+        return f"({', '.join(pairs[:8])}{', and more' * (len(pairs) > 8)})"
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _households(result: Result, name: Format) -> Block:
+    table = result.households.sort_values("welfare_pct", ascending=False)
+    write = percents(table["welfare_pct"])
+    columns = {"welfare_pct": "Welfare", "income_pct": "Gross income", "cost_of_living_pct": "Cost of living"}
+    formats = {key: (title, write) for key, title in columns.items()}
+    formats["equivalent_variation"] = ("Welfare, in money", signed_money)
+    figure = figures.bars(both_ends(table["welfare_pct"], SHOWN), name, write, "Change in welfare, %")
+    note = "Welfare is the equivalent variation, as a share of each group's baseline spending."
+    return Block("households", "Winners and losers", note, figure, sheet(table, ["Households"], formats, name))
+
+
+def _macro(result: Result) -> Block:
+    titles = TOTALS | PRICES
+    table = result.macro.loc[list(titles)]
+    # A percentage of a balance, which can have either sign, would mislead.
+    table = table.assign(change_pct=table["change_pct"].mask(table.index.str.endswith("saving")))
+    changes = table["change_pct"].dropna()
+    write = percents(changes)
+    columns: Columns = {"baseline": ("Before", money), "value": ("After", money), "change_pct": ("Change", write)}
+    figure = figures.bars(changes, titles.__getitem__, write, "Change, %")
+    return Block("macro", "The economy as a whole", "", figure, sheet(table, [""], columns, titles.__getitem__))
+
+
+def _moves(key: str, title: str, changes: "pd.Series[float]", name: Format, what: str) -> Block | None:
+    shown = largest(changes, SHOWN, NO_CHANGE_PCT)
+    return (
+        None
+        if shown.empty
+        else Block(key, title, "", figures.bars(shown, name, percents(shown), f"Change in {what}, %"))
+    )

@@ -1,0 +1,149 @@
+"""The kinds of chart. Colours are safe for colour-blind readers, and labels are never read as markup."""
+
+import textwrap
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from walras.report.pages.document import Figure, Format
+
+GAIN, LOSS, INK, GRID = "#2166ac", "#d6604d", "#1d2733", "#e3e7ec"
+SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555", "#b8a700")
+"""After Okabe and Ito."""
+ROW_HEIGHT, LABEL_WIDTH, LABEL_LINES = 26, 22, 3
+Name = Callable[[Any], str]
+
+
+def text(label: str, width: int = 0) -> str:
+    """Return a label that Plotly shows as it is, on lines of some width."""
+    lines = textwrap.wrap(label, width, max_lines=LABEL_LINES, placeholder="…") if width else [label]
+    return "<br>".join(escape(line, quote=False) for line in lines)
+
+
+def numbers(values: Iterable[float]) -> list[float | None]:
+    """Return values as JSON can hold them."""
+    return [None if np.isnan(value) else float(f"{value:.6g}") for value in values]
+
+
+def layout(height: int | None, **more: Any) -> dict[str, Any]:
+    """Return the look that all charts share."""
+    return {
+        **({} if height is None else {"height": height}),
+        "font": {"family": "system-ui, Segoe UI, Helvetica, Arial, sans-serif", "size": 12, "color": INK},
+        "margin": {"l": 4, "r": 8, "t": 8, "b": 8},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "showlegend": False,
+        "dragmode": False,
+        "hovermode": "closest",
+        **more,
+    }
+
+
+def _value_axis(title: str, **more: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": text(title, 34), "font": {"size": 12}, "standoff": 8},
+        **{"gridcolor": GRID, "zerolinecolor": INK, "automargin": True, "fixedrange": True},
+        **{"tickangle": 0, "exponentformat": "SI", "minexponent": 4, **more},
+    }
+
+
+_LEGEND = {"showlegend": True, "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "xref": "container"}}
+
+
+def _in_rows(
+    traces: list[Figure], keys: Iterable[Hashable], name: Name, shown: list[str], axis: str, **more: Any
+) -> Figure:
+    """Return a chart with a row for each key. Figures stand in a column of their own, so nothing can overlap."""
+    keys = list(keys)
+    labels, rows = [text(name(key), LABEL_WIDTH) for key in keys], list(range(len(keys)))
+    height = max(ROW_HEIGHT, 6 + 16 * max((label.count("<br>") + 1 for label in labels), default=1))
+    common = {"y": rows, "customdata": [key if isinstance(key, str) else None for key in keys]}
+    places = {"tickvals": rows, "range": [len(rows) - 0.5, -0.5], "showgrid": False, "zeroline": False}
+    places |= {"automargin": True, "fixedrange": True, "ticklabelstandoff": 6}
+    return {
+        "data": [
+            *(common | trace for trace in traces),
+            {"type": "scatter", "yaxis": "y2", "showlegend": False, "y": []},
+        ],
+        "layout": layout(
+            height * len(rows) + 80 + 44 * bool(more.get("showlegend")),
+            xaxis=_value_axis(axis),
+            yaxis=places | {"ticktext": labels},
+            yaxis2=places | {"ticktext": [text(figure) for figure in shown], "overlaying": "y", "side": "right"},
+            bargap=0.3,
+            **more,
+        ),
+    }
+
+
+def _bar(values: "pd.Series[float]", name: Name, write: Format, series: str = "", **more: Any) -> Figure:
+    hover = [text(f"{name(key)}{f', {series}' * bool(series)}: {write(value)}") for key, value in values.items()]
+    return {"type": "bar", "orientation": "h", "x": numbers(values), "name": text(series, 40)} | {
+        "hovertext": hover,
+        "hoverinfo": "text",
+        **more,
+    }
+
+
+def bars(values: "pd.Series[float]", name: Name, write: Format, axis: str) -> Figure:
+    """Return one bar a row, coloured by its sign."""
+    trace = _bar(values, name, write, marker={"color": [LOSS if value < 0 else GAIN for value in values]})
+    return _in_rows([trace], values.index, name, [write(value) for value in values], axis)
+
+
+def _by_column(frame: pd.DataFrame, name: Name, write: Format) -> list[Figure]:
+    return [
+        _bar(values, name, write, str(series), marker={"color": SERIES[k % len(SERIES)]})
+        for k, (series, values) in enumerate(frame.items())
+    ]
+
+
+def _dots(values: "pd.Series[float]", name: Name, write: Format, series: str) -> Figure:
+    marker = {"color": INK, "symbol": "diamond", "size": 9, "line": {"color": "white", "width": 1}}
+    return _bar(values, name, write, series, type="scatter", mode="markers", marker=marker)
+
+
+def stacks(parts: pd.DataFrame, name: Name, write: Format, axis: str, *, mark_total: bool = True) -> Figure:
+    """Return one bar a row, built of the columns."""
+    total = parts.sum(axis=1)
+    traces = _by_column(parts, name, write) + [_dots(total, name, write, "Total")] * mark_total
+    shown = [write(value) if mark_total else "" for value in total]
+    return _in_rows(traces, parts.index, name, shown, axis, barmode="relative", **_LEGEND)
+
+
+def pairs(cases: pd.DataFrame, name: Name, write: Format, axis: str) -> Figure:
+    """Return two bars a row, with the second less the first beside them."""
+    shown = [write(second - first) for first, second in cases.to_numpy()]
+    return _in_rows(_by_column(cases, name, write), cases.index, name, shown, axis, barmode="group", **_LEGEND)
+
+
+def ranges(spans: pd.DataFrame, name: Name, write: Format, axis: str, middle: str) -> Figure:
+    """Return a band from the first column to the third, with a mark at the second."""
+    low, centre, high = (spans.iloc[:, k] for k in range(3))
+    band = _bar(high - low, name, write, base=numbers(low), marker={"color": "#92c5de"})
+    band["hovertext"] = [
+        text(f"{name(key)}: {write(a)} to {write(b)}") for key, a, b in zip(spans.index, low, high, strict=True)
+    ]
+    return _in_rows([band, _dots(centre, name, write, middle)], spans.index, name, [write(v) for v in centre], axis)
+
+
+def lines(paths: Mapping[str, "pd.Series[float]"], write: Format, time: str, axis: str) -> Figure:
+    """Return a line for each series, told apart by its symbol as well as its colour."""
+    symbols = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "cross", "star")
+    traces = [
+        {
+            **{"type": "scatter", "mode": "lines+markers", "name": text(name, 30), "hoverinfo": "text"},
+            **{"x": path.index.tolist(), "y": numbers(path), "line": {"color": SERIES[k % len(SERIES)], "width": 2}},
+            "marker": {"symbol": symbols[k % len(symbols)], "size": 7, "maxdisplayed": 16},
+            "hovertext": [text(f"{name}, {when}: {write(value)}") for when, value in path.items()],
+        }
+        for k, (name, path) in enumerate(paths.items())
+    ]
+    times = sorted({when for path in paths.values() for when in path.index})
+    ticks = times[:: -(-len(times) // 7) or 1]
+    xaxis = _value_axis(time, tickvals=ticks, ticktext=list(map(str, ticks)), zeroline=False, showgrid=False)
+    return {"data": traces, "layout": layout(400, xaxis=xaxis, yaxis=_value_axis(axis), **_LEGEND)}

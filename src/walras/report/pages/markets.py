@@ -1,0 +1,111 @@
+"""The page of a region's market report."""
+
+import pandas as pd
+
+from walras.report.markets import exposed_goods, market_finding, openings, share
+from walras.report.pages import figures
+from walras.report.pages.closing import solver_checks, world_assumptions
+from walras.report.pages.document import Block, Columns, Document, largest, present, sheet
+from walras.report.pages.world import namer
+from walras.report.wording import NO_CHANGE_PCT, money, percents, signed_money
+from walras.studies.markets import MarketReport
+
+SHOWN = 8
+
+
+def market_document(report: MarketReport) -> Document:
+    """Return the page: the first rows of each table that has something to show."""
+    result, name = report.result, namer(report.result.economy)
+    scenario = result.scenario
+    return Document(
+        f"Market report: {scenario.name or ('under the scenario' if scenario.describe() else 'at the baseline')}",
+        f"Markets of {name(report.region)}",
+        scenario.description,
+        market_finding(report),
+        present(*(part(report) for part in (_vulnerability, _opportunity, _producers, _incidence, _subsidies, _gaps))),
+        world_assumptions(result, scenario),
+        solver_checks(result.iterations, result.checks),
+    )
+
+
+def _rows(table: pd.DataFrame, sizes: "pd.Series[float]", floor: float = 0.0) -> pd.DataFrame:
+    return table.loc[largest(sizes.abs(), SHOWN, floor).index]
+
+
+def _vulnerability(report: MarketReport) -> Block | None:
+    goods, name = exposed_goods(report).head(SHOWN), namer(report.result.economy)
+    if goods.empty:
+        return None
+    columns: Columns = {"top_supplier": ("Top supplier", name), "import_penetration": ("Imported", share)}
+    columns |= {
+        "top_share_of_imports": ("From the top one", share),
+        "price_if_lost_pct": ("Price if lost", "{:+.1f}%".format),
+    }
+    columns["weak_spot"] = ("Weak spot", lambda flag: "yes" * flag)
+    note = "A weak spot is a good that is much imported, from few suppliers. The thresholds are assumed."
+    return Block("vulnerability", "Import vulnerability", note, None, sheet(goods, ["Good"], columns, name))
+
+
+def _opportunity(report: MarketReport) -> Block | None:
+    best, name = openings(report).head(SHOWN), namer(report.result.economy)
+    if best.empty:
+        return None
+    columns: Columns = {"sales": ("Sales", money), "share_of_imports": ("Share of imports", share)}
+    columns |= {"shortfall": ("Shortfall", money), "gain_from_price_cut": ("A 1% price cut adds", money)}
+    note = "Markets where buyers switch easily, and sales fall short of the region's share of world exports."
+    figure = figures.bars(best["shortfall"], name, money, "Shortfall, in the data's money")
+    return Block("opportunity", "Export opportunity", note, figure, sheet(best, ["Market", "Good"], columns, name))
+
+
+def _producers(report: MarketReport) -> Block | None:
+    table = report.producers.dropna(subset="price")
+    moved = _rows(table, table["price_pressure_pct"], NO_CHANGE_PCT)
+    rows = _rows(table, table["output"]) if moved.empty else moved
+    rows = rows.assign(margin=rows["price_less_cost"] / rows["price"], rent=rows["rent"] / rows["price"])
+    columns: Columns = {"price_pressure_pct": ("Price change", percents(rows["price_pressure_pct"]))}
+    columns |= {"margin": ("Price less cost", share), "rent": ("Rent", share)}
+    columns |= {"capacity_use": ("Capacity use", share)} if rows["capacity_use"].notna().any() else {}
+    since = "baseline" if report.previous is None else "last turn"
+    note = f"Prices are against the {since}. Price less cost is net taxes and rent, as a share of the price."
+    return Block("producers", "Producers", note, None, sheet(rows, ["Sector"], columns, namer(report.result.economy)))
+
+
+def _incidence(report: MarketReport) -> Block | None:
+    rows = _rows(report.incidence, report.incidence["baseline"] * report.incidence["tariff_change"])
+    if rows.empty:
+        return None
+    columns: Columns = {
+        "tariff": ("Tariff", share),
+        "buyer_share": ("Buyer bears", share),
+        "seller_share": ("Seller bears", share),
+    }
+    columns["revenue_change"] = ("Revenue", signed_money)
+    table = sheet(rows, ["From", "To", "Good"], columns, namer(report.result.economy))
+    return Block(
+        "incidence", "Who bears the tariffs", "The largest routes. Prices reflect every shock at once.", None, table
+    )
+
+
+def _subsidies(report: MarketReport) -> Block | None:
+    rows = _rows(report.subsidies, report.subsidies["cost"])
+    columns: Columns = {"cost": ("Cost", money), "pass_through": ("To prices", share), "to_costs": ("To costs", share)}
+    table = sheet(rows, ["Sector"], columns | {"to_rent": ("To rent", share)}, namer(report.result.economy))
+    return None if rows.empty else Block("subsidies", "Where subsidies go", "A negative cost is a tax.", None, table)
+
+
+def _gaps(report: MarketReport) -> Block | None:
+    gaps, name = report.price_gaps, namer(report.result.economy)
+    if "gap" in gaps:
+        rows = _rows(gaps, gaps["gap"] / gaps["home_price"])
+        columns: Columns = {"home_price": ("At home", money), "market_price": ("Abroad", money)}
+        columns |= {"export_margin": ("Export margin", signed_money), "import_margin": ("Import margin", signed_money)}
+        note = "Margins are for a unit, net of transport and tariffs."
+    else:
+        rows = _rows(gaps, gaps["gap_pct"], NO_CHANGE_PCT)
+        columns = {"gap_pct": ("Abroad against home", percents(rows["gap_pct"]))}
+        note = "Where buyers' prices abroad have moved most against those at home."
+    return (
+        None
+        if rows.empty
+        else Block("price_gaps", "Price gaps", note, None, sheet(rows, ["Good", "Market"], columns, name))
+    )

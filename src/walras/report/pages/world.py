@@ -1,0 +1,129 @@
+"""The page of a result of the world model."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from walras.errors import NoEquilibriumError
+from walras.report.pages import figures
+from walras.report.pages.closing import solver_checks, world_assumptions
+from walras.report.pages.document import Block, Columns, Document, Format, both_ends, largest, present, sheet
+from walras.report.pages.maps import world_map
+from walras.report.policies import policy_lines
+from walras.report.result import REGION_COLUMNS, SECTOR_COLUMNS, SMALL_SECTOR, result_finding, sector_moves
+from walras.report.wording import NO_CHANGE_PCT, ROUNDING, name_of, percents, signed_money
+from walras.solvers import time_limit
+from walras.world import Economy, Result
+
+SHOWN = 12
+DECOMPOSITION_SECONDS = 20
+WELFARE = "Change in real income, %"
+_PARTS = {
+    "terms_of_trade": "Terms of trade",
+    "distortions": "Taxed activity",
+    "technology": "Technology and access",
+    "endowments": "Factors",
+    "deficits": "Deficits",
+}
+
+
+def namer(economy: Economy) -> Format:
+    """Return the function that names a label, or a tuple of them."""
+    name = partial(name_of, economy)
+    return lambda key: ": ".join(map(name, key)) if isinstance(key, tuple) else name(key)
+
+
+def world_document(result: Result, *, decompose: bool = True) -> Document:
+    """Return the page. The decomposition takes many further solves."""
+    welfare, name = result.regions["welfare_pct"], namer(result.economy)
+    blocks = present(
+        world_map(welfare, name, percents(welfare), "Who gains and who loses", WELFARE),
+        _ranking(result),
+        decomposition(result) if decompose else None,
+        _sectors(result),
+        _trade(result),
+    )
+    effects = [f"{title}: {places}." for title, places in policy_lines(result)]
+    return Document(
+        "Effects on the world economy",
+        result.scenario.name or "Scenario",
+        result.scenario.description,
+        result_finding(result),
+        blocks,
+        world_assumptions(result, result.scenario),
+        solver_checks(result.iterations, result.checks) | {"Revenue and bounds": effects},
+    )
+
+
+def _ranking(result: Result) -> Block:
+    regions, name = result.regions.sort_values("welfare_pct", ascending=False), namer(result.economy)
+    shown, write = both_ends(regions["welfare_pct"], SHOWN), percents(regions["welfare_pct"])
+    which = f" The {SHOWN} highest and lowest of {len(regions)} are drawn." * (len(shown) < len(regions))
+    columns: Columns = {key: (title, write) for key, title in REGION_COLUMNS.items()}
+    columns["equivalent_variation"] = ("Welfare, in money", signed_money)
+    note = f"Welfare is real income: what a region's final spending can buy.{which}"
+    return Block(
+        "regions",
+        "Winners and losers",
+        note,
+        figures.bars(shown, name, write, WELFARE),
+        sheet(regions, ["Region"], columns, name),
+    )
+
+
+def decomposition(result: Result) -> Block | None:
+    """Return the sources of the largest changes in welfare, or the reason why they are not known."""
+    title, shown = "Where the change comes from", largest(result.regions["welfare_pct"], SHOWN, NO_CHANGE_PCT)
+    if shown.empty:
+        return None
+    try:
+        with time_limit(DECOMPOSITION_SECONDS):
+            parts = result.decomposition.rename(columns=_PARTS)
+    except NoEquilibriumError as error:
+        slow = "It takes too long to find here. `walras run --decompose` has no time limit."
+        return Block("decomposition", title, slow if error.cause == "time-limit" else str(error))
+    parts = parts.loc[:, parts.abs().max() > 1e-4 * shown.abs().max()]
+    name, write = namer(result.economy), percents(parts.abs().max(), "")
+    note = (
+        "The parts sum exactly to each change in welfare. Terms of trade are export prices against import prices. "
+        "Taxed activity is the gain from more of what bears a tariff, tax or rent, and the loss from less."
+    )
+    figure = figures.stacks(parts.loc[shown.index], name, write, "Percentage points of real income")
+    return Block(
+        "decomposition", title, note, figure, sheet(parts, ["Region"], {key: (str(key), write) for key in parts}, name)
+    )
+
+
+def _sectors(result: Result) -> Block | None:
+    shown, name = largest(sector_moves(result), SHOWN), namer(result.economy)
+    if shown.empty:
+        return None
+    write, note = percents(shown), f"Among sectors with {SMALL_SECTOR:.1%} or more of their region's output."
+    columns: Columns = {key: (title, write) for key, title in SECTOR_COLUMNS.items()}
+    table = sheet(result.sectors.loc[shown.index], ["Region", "Sector"], columns, name)
+    return Block(
+        "sectors", "Sectors that move most", note, figures.bars(shown, name, write, "Change in output, %"), table
+    )
+
+
+def _trade(result: Result) -> Block | None:
+    point, regions, name = result._outcomes.point, result.economy.regions, namer(result.economy)
+    old = point.accounts.foreign_trade.sum(0)
+    change = (point.bilateral / point.price[:, None]).sum((0, 1)) - old
+    np.fill_diagonal(change, 0)
+    order = np.argsort(-change, axis=None, kind="stable")
+    ends = dict.fromkeys([*order[: SHOWN // 2].tolist(), *order[-SHOWN // 2 :].tolist()])
+    cells = [divmod(cell, len(regions)) for cell in ends if abs(change.flat[cell]) > ROUNDING * old.sum()]
+    if not cells:
+        return None
+    index = pd.MultiIndex.from_tuples([(regions[exporter], regions[importer]) for importer, exporter in cells])
+    routes = pd.DataFrame(
+        [(change[cell], 100 * change[cell] / old[cell] if old[cell] else np.nan) for cell in cells], index
+    )
+    routes.columns = pd.Index(["change", "percent"])
+    axis = "Change in shipments, in the data's money at baseline prices"
+    figure = figures.bars(routes["change"], lambda key: " → ".join(map(name, key)), signed_money, axis)
+    columns: Columns = {"change": ("Change", signed_money), "percent": ("Of the baseline", percents(routes["percent"]))}
+    note = "The routes, from exporter to importer, that gain and lose most trade."
+    return Block("trade", "Where trade is diverted", note, figure, sheet(routes, ["From", "To"], columns, name))

@@ -1,0 +1,147 @@
+"""The JSON API. Its routes and fields are public: programs depend on them."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Body, Query, Response
+
+from walras.errors import ScenarioError
+from walras.report.markets import market_finding
+from walras.report.result import result_finding
+from walras.studies import Simulation, Turn, market_report
+from walras.tables import did_you_mean
+from walras.web.answers import Failure, answer
+from walras.web.schemas import named
+from walras.web.service import Served
+from walras.world import Economy, Result, solve
+
+router = APIRouter(prefix="/api", responses={"4XX": {"model": Failure, "description": "The request failed."}})
+
+TABLES = ("regions", "sectors", "factors", "trade", "decomposition")
+USUAL_TABLES = "regions,sectors,factors"
+Tables = Annotated[str, Query(description=f"Which of {', '.join(TABLES)} to return, with commas between.")]
+Given = Annotated[dict[str, Any], Body(default_factory=dict)]
+Period = Annotated[int | None, Query(description="By default, the latest.")]
+
+
+def _shapes(result: str, *, takes_scenario: bool = True, status: int = 200) -> dict[str, Any]:
+    extra = {"requestBody": named("Scenario")} if takes_scenario else None
+    return {"status_code": status, "responses": {status: named(result)}, "openapi_extra": extra}
+
+
+def _names(tables: str) -> list[str]:
+    names = list(dict.fromkeys(tables.replace(",", " ").split()))
+    if unknown := [name for name in names if name not in TABLES]:
+        raise ScenarioError(
+            f'No table "{unknown[0]}".{did_you_mean(unknown[0], TABLES)} Choose from {", ".join(TABLES)}.'
+        )
+    return names
+
+
+def _result(result: Result, tables: str) -> dict[str, Any]:
+    about = {"finding": result_finding(result), "warnings": [*result.economy.warnings, *result.warnings]}
+    found = {name: getattr(result, name) for name in _names(tables)}
+    return about | {"iterations": result.iterations, "checks": result.checks} | found
+
+
+def _turn(turn: Turn, tables: str) -> dict[str, Any]:
+    since_last = {name: getattr(turn.since_last, name) for name in _names(tables) if name != "decomposition"}
+    return {"period": turn.period, "rules": turn.scenario.describe(), **_result(turn, tables), "since_last": since_last}
+
+
+def _markets(result: Result, region: str) -> Response:
+    report = market_report(result, region)
+    return answer({"region": report.region, "finding": market_finding(report), **report.tables()})
+
+
+def described(name: str, economy: Economy) -> dict[str, Any]:
+    """Return the labels that a scenario can use."""
+    labels = {key: getattr(economy, key) for key in ("regions", "sectors", "factors", "agents", "names", "groups")}
+    return {"name": name, **labels}
+
+
+@router.get("/data")
+def list_data(service: Served) -> list[dict[str, Any]]:
+    """The economies on offer, each with its labels, names and groups."""
+    return [described(name, economy) for name, economy in service.economies.items()]
+
+
+@router.post("/solve", **_shapes("Result"))
+def solve_scenario(service: Served, body: Given, tables: Tables = USUAL_TABLES) -> Response:
+    """Solve a scenario, and return result tables as lists of rows."""
+    with service.working():
+        scenario = service.scenario(body)
+        return answer(_result(solve(service.economy(scenario.data), scenario), tables))
+
+
+@router.post("/markets", **_shapes("MarketReport"))
+def report_on_markets(service: Served, body: Given, region: str) -> Response:
+    """Solve a scenario, and return one region's market reports."""
+    with service.working():
+        scenario = service.scenario(body)
+        return _markets(solve(service.economy(scenario.data), scenario), region)
+
+
+@router.post("/simulations", **_shapes("Turn", status=201))
+def start_simulation(service: Served, body: Given, tables: Tables = "regions") -> Response:
+    """Start a simulation at the baseline. The scenario's rules apply from the first step, or from their `start`."""
+    with service.working():
+        scenario = service.scenario(body)
+        simulation = Simulation(service.economy(scenario.data), scenario)
+        content = _turn(simulation.turn(), tables)
+        return answer({"id": service.keep(simulation), **content}, 201)
+
+
+@router.get("/simulations/{id}", **_shapes("Turn", takes_scenario=False))
+def show_turn(service: Served, id: str, period: Period = None, tables: Tables = "regions") -> Response:
+    """Return a turn that has been played."""
+    with service.simulation(id) as simulation:
+        return answer({"id": id, **_turn(simulation.turn(period), tables)})
+
+
+@router.post("/simulations/{id}/step", **_shapes("Turn"))
+def step(service: Served, id: str, body: Given, replace: bool = False, tables: Tables = "regions") -> Response:
+    """Play a turn, adding a scenario's rules to those in force, or replacing them. A failure changes nothing."""
+    with service.simulation(id) as simulation:
+        scenario = service.scenario(body)
+        if scenario.data is not None and service.economy(scenario.data) is not simulation.economy:
+            raise ScenarioError("A simulation cannot change its data. Start a new one.")
+        service.check_periods(simulation.period + 1)
+        turn = simulation.step(scenario, replace=replace)
+        service.check_rules(len(simulation.scenario._entries) + len(simulation.scenario._settings.groups))
+        return answer({"id": id, **_turn(turn, tables)})
+
+
+@router.post("/simulations/{id}/undo", **_shapes("Turn", takes_scenario=False))
+def undo(service: Served, id: str, tables: Tables = "regions") -> Response:
+    """Take back the latest turn, and return the one before."""
+    with service.simulation(id) as simulation:
+        return answer({"id": id, **_turn(simulation.undo(), tables)})
+
+
+@router.post("/simulations/{id}/branch", **_shapes("Turn", takes_scenario=False, status=201))
+def branch(service: Served, id: str, period: Period = None, tables: Tables = "regions") -> Response:
+    """Copy a simulation, up to a period, under a new id."""
+    with service.simulation(id) as simulation:
+        other = simulation.branch(period)
+        content = _turn(other.turn(), tables)
+        return answer({"id": service.keep(other), **content}, 201)
+
+
+@router.get("/simulations/{id}/markets", **_shapes("MarketReport", takes_scenario=False))
+def report_on_turn(service: Served, id: str, region: str, period: Period = None) -> Response:
+    """Return one region's market reports in a turn."""
+    with service.simulation(id) as simulation:
+        return _markets(simulation.turn(period), region)
+
+
+@router.get("/simulations/{id}/file", response_class=Response, responses={200: {"content": {"application/zip": {}}}})
+def download_simulation(service: Served, id: str) -> Response:
+    """Return the simulation as a .walras file, which `Simulation.restore` and `walras simulate --resume` read."""
+    with service.simulation(id) as simulation:
+        return Response(simulation._content(), media_type="application/zip")
+
+
+@router.delete("/simulations/{id}", status_code=204)
+def delete_simulation(service: Served, id: str) -> None:
+    """Forget a simulation."""
+    service.drop(id)

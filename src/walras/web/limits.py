@@ -1,0 +1,27 @@
+"""How much one client can ask of the server."""
+
+from dataclasses import dataclass
+
+from walras.errors import WalrasError
+
+
+@dataclass(frozen=True)
+class Limits:
+    request_bytes: int = 256 * 1024
+    rules: int = 1000
+    """In one scenario, or in force in one simulation."""
+    groups: int = 100
+    seconds: float = 20
+    """Of solving, for one request."""
+    simulations: int = 64
+    periods: int = 500
+    idle_seconds: float = 24 * 3600
+    """A simulation that nobody has touched for this long gives up its place to a new one."""
+
+
+class RefusalError(WalrasError):
+    """A request that the server will not carry out, with its HTTP status."""
+
+    def __init__(self, status: int, message: str) -> None:
+        super().__init__(message)
+        self.status = status

@@ -1,0 +1,53 @@
+"""The shapes of requests and answers, for the OpenAPI description. They come from the model's own registries."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from pydantic.json_schema import models_json_schema
+
+from walras.rules.columns import ResultColumn
+from walras.studies import markets, simulating
+from walras.world import COLUMNS, Scenario
+
+_NOT_NUMBERS = {"region": "string", "true or false": "boolean"}
+_WORDS = {"type": "array", "items": {"type": "string"}}
+
+
+def named(name: str) -> dict[str, Any]:
+    """Return the content of a body that has one of the schemas."""
+    return {"content": {"application/json": {"schema": {"$ref": f"#/components/schemas/{name}"}}}}
+
+
+def schemas() -> dict[str, Any]:
+    """Return every schema by name."""
+    models = [(model, "validation") for model in (Scenario._schema, *Scenario._kinds.values())]
+    found = models_json_schema(models, ref_template="#/components/schemas/{model}")[1]["$defs"]  # type: ignore[arg-type]
+    scenario = found.pop(Scenario._schema.__name__) | {
+        "title": "Scenario",
+        "description": "The shape of a scenario file.",
+    }
+    scenario["properties"]["data"]["description"] = "A name from /api/data. By default the first."
+    for kind, rule in Scenario._kinds.items():
+        scenario["properties"][kind] = {"type": "array", "items": {"$ref": f"#/components/schemas/{rule.__name__}"}}
+    result = {"finding": _WORDS, "warnings": _WORDS, "iterations": {"type": "integer"}}
+    result |= {"checks": {"type": "object", "additionalProperties": {"type": "number"}}}
+    extra = [
+        ResultColumn(c.table, c.keys[1:], c.name, c.unit, c.meaning) for c in simulating.COLUMNS if c.table == "regions"
+    ]
+    turn = {"id": {"type": "string"}, "period": {"type": "integer"}, "rules": _WORDS}
+    turn["since_last"] = {"type": "object", "description": "The percent changes of each table, from the turn before."}
+    return found | {
+        "Scenario": scenario,
+        "Result": {"type": "object", "properties": result | _tables(COLUMNS)},
+        "Turn": {"type": "object", "properties": turn | result | _tables([*COLUMNS, *extra])},
+        "MarketReport": {"type": "object", "properties": {"finding": _WORDS} | _tables(markets.COLUMNS)},
+    }
+
+
+def _tables(columns: Iterable[ResultColumn]) -> dict[str, Any]:
+    tables: dict[str, dict[str, Any]] = {}
+    for column in columns:
+        row = tables.setdefault(column.table, {key: {"type": "string"} for key in column.keys})
+        kind = _NOT_NUMBERS.get(column.unit, "number")
+        row[column.name] = {"type": [kind, "null"], "description": f"{column.meaning} Unit: {column.unit}."}
+    return {name: {"type": "array", "items": {"type": "object", "properties": row}} for name, row in tables.items()}

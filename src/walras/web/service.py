@@ -1,0 +1,110 @@
+"""What the routes share: the economies on offer, the stored simulations, and the limits on work."""
+
+import os
+import secrets
+import threading
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+from fastapi import Depends, Request
+
+from walras.errors import DataError, ScenarioError
+from walras.solvers import time_limit
+from walras.studies import Simulation
+from walras.tables import did_you_mean
+from walras.web.limits import Limits, RefusalError
+from walras.world import Economy, Scenario
+
+
+@dataclass
+class _Place:
+    simulation: Simulation
+    used: float = field(default_factory=time.monotonic)
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+
+class Service:
+    """The server's state. A request can name only the economies that are given here, and never a path."""
+
+    def __init__(self, economies: Sequence[Economy], limits: Limits | None = None) -> None:
+        self.limits = limits or Limits()
+        self.economies: dict[str, Economy] = {}
+        for economy in economies:
+            name = economy.name or "data"
+            self.economies[f"{name}-{len(self.economies) + 1}" if name in self.economies else name] = economy
+        self._places: dict[str, _Place] = {}
+        self._lock = threading.Lock()
+        self._cores = threading.Semaphore(max(2, os.cpu_count() or 1))
+
+    def economy(self, name: str | None) -> Economy:
+        """Return an economy by its name, or the first."""
+        if name is not None and name not in self.economies:
+            names = list(self.economies)
+            raise DataError(
+                f'No data "{name[:80]}".{did_you_mean(name[:80], names)} This server has {", ".join(names)}.'
+            )
+        return self.economies[name or next(iter(self.economies))]
+
+    def scenario(self, body: Mapping[str, Any]) -> Scenario:
+        """Return the scenario that a request holds."""
+        self.check_rules(sum(len(value) for value in body.values() if isinstance(value, list)))
+        scenario = Scenario.from_dict(body)
+        if len(scenario._settings.groups) > self.limits.groups:
+            raise ScenarioError(f"This server takes at most {self.limits.groups} groups.")
+        return scenario
+
+    def check_rules(self, count: int) -> None:
+        if count > self.limits.rules:
+            raise ScenarioError(f"This server takes at most {self.limits.rules:,} rules at a time.")
+
+    def check_periods(self, count: int) -> None:
+        if count > self.limits.periods:
+            raise ScenarioError(f"This server plays at most {self.limits.periods:,} periods.")
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Wait for a core, and then solve against the clock."""
+        with self._cores, time_limit(self.limits.seconds):
+            yield
+
+    def keep(self, simulation: Simulation) -> str:
+        """Store a simulation and return its key. One in use is never dropped to make room."""
+        with self._lock:
+            if len(self._places) >= self.limits.simulations:
+                oldest = min(self._places, key=lambda key: self._places[key].used)
+                if time.monotonic() - self._places[oldest].used < self.limits.idle_seconds:
+                    raise RefusalError(
+                        429, f"This server keeps at most {self.limits.simulations} simulations. Delete one."
+                    )
+                del self._places[oldest]
+            self._places[key := secrets.token_hex(12)] = _Place(simulation)
+        return key
+
+    @contextmanager
+    def simulation(self, key: str) -> Iterator[Simulation]:
+        """Give a stored simulation to one request at a time. What that does to it is kept only if it succeeds."""
+        place = self._place(key)
+        with place.lock, self.working():
+            place.used, draft = time.monotonic(), place.simulation.branch()
+            yield draft
+            place.simulation = draft
+
+    def drop(self, key: str) -> None:
+        with self._lock:
+            self._place(key)
+            del self._places[key]
+
+    def _place(self, key: str) -> _Place:
+        if (place := self._places.get(key)) is None:
+            raise RefusalError(404, "There is no such simulation. It was deleted, or the server has restarted.")
+        return place
+
+
+async def _service(request: Request) -> Service:
+    return request.app.state.service
+
+
+Served = Annotated[Service, Depends(_service)]

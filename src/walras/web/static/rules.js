@@ -1,0 +1,121 @@
+/** The card of one rule: its pickers, switches and slider. */
+
+import { make, option, title } from "./dom.js";
+
+const USES = ["intermediate", "final"];
+const asList = (value) => (value === undefined ? [] : [value].flat().map(String));
+const rounded = (value) => Number(value.toPrecision(2));
+
+export const nameOf = (data, label) => (Object.hasOwn(data.names, label) ? data.names[label] : label);
+
+function scaled(slider, data) {
+  if (slider.unit !== "money") return slider;
+  const step = 10 ** Math.floor(Math.log10(slider.step * data.gdp));
+  const [min, max, first] = [slider.min, slider.max, slider.first].map((share) => rounded(share * data.gdp));
+  return { ...slider, unit: "", min, max, first, step };
+}
+
+const written = (slider, number) => (slider.unit === "%" ? `${number}%` : number);
+
+function shown(slider, value) {
+  if (slider.unit !== "%") return value;
+  return String(value).endsWith("%") ? parseFloat(value) : Number((100 * value).toPrecision(12));
+}
+
+/** Return a new rule of a kind. It starts with one region, since most rules for all regions say little. */
+export function newRule(controls, data) {
+  const values = {};
+  const regions = controls.pickers.filter((picker) => picker.axis === "region");
+  regions.forEach((picker, place) => {
+    if (place === 0 || picker.required || !controls.sliders.length) values[picker.key] = [data.regions[place % data.regions.length]];
+  });
+  if (controls.sliders.length) {
+    const slider = scaled(controls.sliders[0], data);
+    values[slider.key] = written(slider, slider.first);
+  }
+  return { kind: controls.kind, values };
+}
+
+/** `changed` is called after each edit of the rule's values, and `remove` when the card is closed. */
+export function ruleCard(rule, controls, data, ownGroups, changed, remove) {
+  const close = make("button", { ariaLabel: `Remove this ${title(rule.kind).toLowerCase()}`, onclick: remove }, "×");
+  const card = make("div", { className: "rule" }, make("header", {}, make("h3", { title: controls.help }, title(rule.kind)), close));
+  card.dataset.kind = rule.kind;
+  card.append(...controls.pickers.map((picker) => pickerRow(rule.values, picker, data, ownGroups, changed)));
+  for (const { key, help } of controls.switches) {
+    const box = make("input", { type: "checkbox", checked: Boolean(rule.values[key]) });
+    box.onchange = () => changed((rule.values[key] = box.checked));
+    card.append(make("label", { className: "row", title: help }, make("span", { className: "key" }, title(key)), box));
+  }
+  if (controls.sliders.length) card.append(sliderRow(rule.values, controls.sliders.map((slider) => scaled(slider, data)), changed));
+  return card;
+}
+
+function pickerRow(values, { key, axis, help }, data, ownGroups, changed) {
+  const labels = axis === "use" ? USES : data[`${axis}s`];
+  const known = Object.keys(data.groups[axis] ?? {});
+  const own = Object.keys(ownGroups).filter((name) => asList(ownGroups[name]).some((member) => [...labels, ...known].includes(member)));
+  const chips = make("div", { className: "chips" });
+  const select = make("select", { ariaLabel: title(key), onchange: () => set([...asList(values[key]), select.value]) });
+
+  function set(chosen) {
+    if (chosen.length) values[key] = [...new Set(chosen)];
+    else delete values[key];
+    draw();
+    select.focus();
+    changed();
+  }
+
+  function draw() {
+    const chosen = asList(values[key]);
+    const lists = [["Groups", [...own, ...known]], [`${title(axis)}s`, labels]].filter(([, members]) => members.length);
+    const choices = lists.map(([label, members]) => make("optgroup", { label }, ...members.map((member) => option(member, nameOf(data, member)))));
+    select.replaceChildren(option("", chosen.length ? "Add" : "All"), ...choices);
+    const buttons = chosen.map((label) => {
+      const text = label.startsWith("!") ? `not ${nameOf(data, label.slice(1))}` : nameOf(data, label);
+      return make("button", { ariaLabel: `Remove ${text}`, onclick: () => set(chosen.filter((other) => other !== label)) }, `${text} ×`);
+    });
+    chips.replaceChildren(...buttons, select);
+  }
+
+  draw();
+  return make("div", { className: "row", title: help }, make("span", { className: "key" }, title(key)), chips);
+}
+
+function sliderRow(values, sliders, changed) {
+  let slider = sliders.find(({ key }) => key in values) ?? sliders[0];
+  const range = make("input", { type: "range" });
+  const number = make("input", { type: "number" });
+  const unit = make("span");
+  const choice = sliders.length > 1
+    ? make("select", { className: "key", ariaLabel: "Kind of change" }, ...sliders.map(({ key }) => option(key, title(key))))
+    : make("span", { className: "key" }, title(slider.key));
+  const help = make("p", { className: "note" });
+
+  function draw() {
+    const { min, max, step, key } = slider;
+    Object.assign(range, { min, max, step, ariaLabel: `${title(key)}, slider` });
+    Object.assign(number, { step, ariaLabel: title(key) });
+    range.value = number.value = shown(slider, values[key]);
+    choice.value = key;
+    unit.textContent = slider.unit;
+    help.textContent = slider.help;
+  }
+
+  for (const [source, other] of [[range, number], [number, range]]) {
+    source.oninput = () => {
+      other.value = source.value;
+      values[slider.key] = source.value === "" ? "" : written(slider, Number(source.value));
+      changed();
+    };
+  }
+  choice.onchange = () => {
+    delete values[slider.key];
+    slider = sliders.find(({ key }) => key === choice.value);
+    values[slider.key] = written(slider, slider.first);
+    draw();
+    changed();
+  };
+  draw();
+  return make("div", {}, make("div", { className: "row" }, choice, range, number, unit), help);
+}

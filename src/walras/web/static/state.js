@@ -1,0 +1,64 @@
+/**
+ * What the user has set up, and its forms as a scenario and as a link.
+ *
+ * `rules` are those on the cards. Once turns are played, they are the latest turn's, and `past` has the earlier turns.
+ */
+
+export const emptyState = (data) => ({
+  data, name: "", groups: {}, model: {}, rules: [], playing: false, past: [],
+  growth: { population: 1, productivity: 1 }, compare: null, region: null,
+});
+
+export function stateOf(example, kinds) {
+  const rules = kinds.flatMap((kind) => (example[kind] ?? []).map((values) => ({ kind, values })));
+  const { data, name = "", groups = {}, model = {} } = example;
+  return structuredClone({ ...emptyState(data), name, groups, model, rules });
+}
+
+/** Return the scenario, and for each kind of rule the card that each of its entries comes from. */
+export function scenarioOf(state) {
+  const scenario = { name: state.name, data: state.data, groups: state.groups, model: state.model };
+  const cards = {};
+  for (const { kind, values, card } of state.playing ? timedRules(state) : state.rules.map((rule, card) => ({ ...rule, card }))) {
+    (scenario[kind] ??= []).push(values);
+    (cards[kind] ??= []).push(card);
+  }
+  if (state.playing) scenario.periods = state.past.length + 1;
+  return { scenario, cards };
+}
+
+/** Give each rule its first and last turn. A kind's rules begin anew together, which keeps them in order. */
+function timedRules(state) {
+  const turns = [...state.past, state].map(({ rules, growth }) => [
+    { kind: "growth", values: { population: `${growth.population}%`, productivity: `${growth.productivity}%` } },
+    ...rules.map((rule, card) => ({ ...rule, card })),
+  ]);
+  const timed = [];
+  for (const kind of new Set(turns.flat().map((rule) => rule.kind))) {
+    const byTurn = turns.map((rules) => rules.filter((rule) => rule.kind === kind));
+    const texts = byTurn.map((rules) => JSON.stringify(rules.map((rule) => rule.values)));
+    let start = 1;
+    byTurn.forEach((rules, turn) => {
+      if (texts[turn] === texts[turn + 1]) return;
+      const isLatest = turn === turns.length - 1;
+      const times = { ...(start > 1 && { start }), ...(!isLatest && { end: turn + 1 }) };
+      timed.push(...rules.map((rule) => ({ kind, values: { ...rule.values, ...times }, card: isLatest ? rule.card : undefined })));
+      start = turn + 2;
+    });
+  }
+  return timed;
+}
+
+export function toLink(state) {
+  const bytes = new TextEncoder().encode(JSON.stringify(state));
+  return `#v1=${btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")).replaceAll("+", "-").replaceAll("/", "_")}`;
+}
+
+/** People keep these links, so a change to the state needs a new version here. Throws if the link is damaged. */
+export function fromLink(hash) {
+  const text = atob(decodeURIComponent(hash.match(/^#v1=(.+)/)[1]).replaceAll("-", "+").replaceAll("_", "/"));
+  const saved = JSON.parse(new TextDecoder().decode(Uint8Array.from(text, (letter) => letter.charCodeAt(0))));
+  const state = { ...emptyState(saved.data), ...saved };
+  scenarioOf(state);
+  return state;
+}

@@ -1,0 +1,51 @@
+/** Showing the blocks of a page. Their HTML comes from the server's templates, which escape every label. */
+
+import { make } from "./dom.js";
+
+/**
+ * Update the sections in a container, so that charts move and do not blink.
+ * The section whose key is `waiting` stays, dimmed, although there is no block for it yet.
+ */
+export function showBlocks(container, blocks, { outlines, onPick, waiting }) {
+  const old = new Map([...container.children].map((section) => [section.dataset.key, section]));
+  for (const [key, section] of old) {
+    if (blocks.some((block) => block.key === key)) continue;
+    if (key === waiting) section.classList.add("waiting");
+    else discard(section);
+  }
+  let previous = null;
+  const sections = blocks.map((block) => {
+    const section = old.get(block.key) ?? newSection(block.key);
+    let next = previous ? previous.nextSibling : container.firstChild;
+    if (next && next.dataset.key === waiting) next = next.nextSibling;
+    if (next !== section) container.insertBefore(section, next);
+    return (previous = section);
+  });
+  return Promise.all(blocks.map((block, place) => fill(sections[place], block, outlines, onPick)));
+}
+
+function newSection(key) {
+  const chart = make("div", { className: "chart", role: "figure" });
+  const section = make("section", {}, make("div"), chart, make("div"));
+  section.dataset.key = chart.dataset.key = key;
+  return section;
+}
+
+function discard(section) {
+  Plotly.purge(section.children[1]);
+  section.remove();
+}
+
+async function fill(section, block, outlines, onPick) {
+  const [above, chart, below] = section.children;
+  const wasOpen = below.querySelector("details")?.open;
+  section.classList.remove("waiting");
+  above.innerHTML = block.above;
+  below.innerHTML = block.below;
+  if (wasOpen) below.querySelector("details")?.setAttribute("open", "");
+  chart.hidden = !block.figure;
+  if (!block.figure) return;
+  await drawChart(chart, block.figure, outlines);
+  chart.removeAllListeners("plotly_click");
+  chart.on("plotly_click", ({ points }) => onPick?.(points[0].customdata));
+}
