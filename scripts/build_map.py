@@ -44,7 +44,7 @@ def outlines(path: Path) -> dict[str, list[Polygon]]:
         code = codes.get(int(shape.get("id", 0))) or UNNUMBERED.get(shape["properties"]["name"])
         for rings in shape["arcs"] if shape["type"] == "MultiPolygon" else [shape["arcs"]]:
             polygon = [ring(numbers) for numbers in rings]
-            if code and code != "ATA" and len(np.unique(polygon[0].round(1), axis=0)) > 2:
+            if code and code != "ATA":
                 shapes.setdefault("UKR" if np.abs(polygon[0] - CRIMEA).max() < 3 else code, []).append(polygon)
     return shapes
 
@@ -58,6 +58,8 @@ def dot(polygons: list[Polygon]) -> list[Polygon]:
 
 def main(folder: Path) -> None:
     large, every = outlines(folder / "countries-110m.json"), outlines(folder / "countries-50m.json")
+    # A sliver can turn inside out when it is rounded, and would then cover the globe.
+    large = {code: [p for p in polygons if np.ptp(p[0], axis=0).min() > 0.05] for code, polygons in large.items()}
     names = {row["ISO3"]: row["name_short"] for row in countries()}
     shapes = large | {code: dot(polygons) for code, polygons in every.items() if code not in large}
     features = [

@@ -1,4 +1,5 @@
 import os
+import shutil
 import urllib.parse
 import urllib.request
 from pathlib import Path
@@ -52,3 +53,50 @@ def tiny(tiny_folder):
     import walras
 
     return walras.load(tiny_folder)
+
+
+@pytest.fixture(scope="session")
+def odd_names():
+    """The labels that `hostile` has in place of those of `tiny`."""
+    return {"North": "<script>", "South": "=1+1", "East": '</script><img src=x onerror="alert(1)">', "food": "<b>&amp;"}
+
+
+@pytest.fixture(scope="session")
+def hostile(tiny, odd_names):
+    """`tiny`, with labels that look like markup and formulas. Two regions are countries, so that it has a map."""
+    import walras
+
+    names = odd_names | {"West": "FRA", "Isle": "JPN"}
+    return walras.Economy(**{key: table.replace(names) for key, table in tiny.tables().items()}, name="<i>odd")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """Headless Chromium: the one that WALRAS_BROWSER names, or one on the PATH."""
+    from playwright.sync_api import sync_playwright
+
+    names = filter(None, [os.environ.get("WALRAS_BROWSER"), "chromium", "chromium-browser", "google-chrome"])
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("no browser: install Chromium, or set WALRAS_BROWSER to its path")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+@pytest.fixture
+def page(browser):
+    """A tab. Its test fails on a console error, a dialog, or a request to another machine, which is not sent."""
+    context, faults = browser.new_context(viewport={"width": 1366, "height": 800}), []
+
+    def is_outside(url):
+        return url.startswith(("http", "ws")) and urllib.parse.urlsplit(url).hostname != "127.0.0.1"
+
+    context.route(is_outside, lambda route: (faults.append(route.request.url), route.abort()))
+    tab = context.new_page()
+    tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    tab.on("pageerror", faults.append)
+    tab.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    yield tab
+    context.close()
+    assert faults == []

@@ -11,7 +11,9 @@ from walras.errors import ScenarioError
 
 
 def simulate(
-    scenario: Annotated[str, typer.Argument(help="A scenario file, or the name of a bundled example.")],
+    scenario: Annotated[
+        str | None, typer.Argument(help="A scenario file or a bundled example. With --resume, its rules are added.")
+    ] = None,
     data: Annotated[
         str | None,
         typer.Option(help="A bundled name, a folder or a file. By default the scenario's data, or else g20."),
@@ -30,7 +32,9 @@ def simulate(
     from walras.tables.saving import check_destination
     from walras.world import Scenario
 
-    plan = Scenario.read(find_scenario(scenario, "simulate"))
+    if scenario is None and resume is None:
+        raise ScenarioError("Name a scenario, such as trade-war-decade, or a saved simulation with --resume.")
+    plan = Scenario() if scenario is None else Scenario.read(find_scenario(scenario, "simulate"))
     if out is not None:
         check_destination(out)
     if save is not None and save.suffix.lower() != ".walras":

@@ -6,7 +6,8 @@ from rich.text import Text
 
 from walras.food import Market, Projection
 from walras.report.layout import count, page, section, table
-from walras.report.wording import NO_CHANGE_PCT, percent
+from walras.report.wording import NO_CHANGE_PCT, money, percent
+from walras.tables.countries import country_name
 from walras.theory import ratios
 
 SHOWN = 5
@@ -21,12 +22,15 @@ def food_summary(result: Projection) -> RenderableType:
     changes = {"change_pct": "Change", "per_person_pct": "Per person", "price_pct": "Price", "policy_pct": "Policy"}
     changes = {name: title for name, title in changes.items() if name in products}
     rows = [
-        [str(name), f"{row['first']:,.0f}", f"{row['last']:,.0f}", *(percent(row[key], 1) for key in changes)]
+        [str(name), money(row["last"]), *(percent(row[key], 1) for key in changes)]
         for name, row in products.nlargest(SHOWN_PRODUCTS, "last").iterrows()
     ]
     shown = diets if len(diets) <= 2 * SHOWN else pd.concat([diets.head(SHOWN), diets.tail(SHOWN)])
     eaten = [
-        [str(name), *(f"{value:,.0f}" if key in ("first", "last") else f"{value:+z,.1f}" for key, value in row.items())]
+        [
+            country_name(str(name)),
+            *(f"{value:,.0f}" if key in ("first", "last") else f"{value:+z,.1f}" for key, value in row.items()),
+        ]
         for name, row in shown.iterrows()
     ]
     which = f", the {SHOWN} largest and smallest changes" * (len(shown) < len(diets))
@@ -35,7 +39,7 @@ def food_summary(result: Projection) -> RenderableType:
     return page(
         section(f"{result.scenario.name or 'Projection'} ({size})", *about),
         Text("\n".join(food_finding(result)), style="bold"),
-        section("Demand in all regions", table([""], [str(first), str(last), *changes.values()], rows)),
+        section(f"Demand in all regions, and changes from {first}", table([""], [str(last), *changes.values()], rows)),
         section(f"Calories a person a day{which}", table([""], headings, eaten)) if eaten else None,
     )
 
@@ -92,10 +96,14 @@ def food_finding(result: Projection) -> list[str]:
         lines.append(_range(f"In {last} the policy changes demand by", effect) or "The policy leaves demand as it is.")
     if "policy" in diets and diets["policy"].abs().max() >= 0.05:
         region = str(diets["policy"].abs().idxmax())
-        lines.append(f"It moves diets most in {region}, by {diets['policy'][region]:+,.1f} kcal a person a day.")
+        lines.append(
+            f"It moves diets most in {country_name(region)}, by {diets['policy'][region]:+,.1f} kcal a person a day."
+        )
     elif not diets.empty:
         region = str(diets["change"].abs().idxmax())
-        lines.append(f"Diets change most in {region}, by {diets['change'][region]:+z,.0f} kcal a person a day.")
+        lines.append(
+            f"Diets change most in {country_name(region)}, by {diets['change'][region]:+z,.0f} kcal a person a day."
+        )
     return [line for line in lines if line]
 
 

@@ -113,11 +113,11 @@ def _regions(result: Result, winners: "pd.Series[float]", losers: "pd.Series[flo
 
 def _shown(result: Result, side: "pd.Series[float]") -> list[str]:
     """Of the winners or of the losers, the first few and those that the rules name."""
-    named = _named_regions(result)
+    named = named_regions(result)
     return [region for rank, region in enumerate(side.index) if rank < SHOWN_REGIONS or region in named]
 
 
-def _named_regions(result: Result) -> list[str]:
+def named_regions(result: Result) -> list[str]:
     """The regions that the rules name one by one, if few. A reader looks for them, however little they move."""
     rules = [rules for rules in result.scenario.to_dict().values() if isinstance(rules, list)]
     words, economy = {fold(word) for word in set(_words(rules))}, result.economy

@@ -66,7 +66,9 @@ def volatility_finding(result: Volatility) -> list[str]:
     noun = "Welfare" if variable == "welfare_pct" else variable
     if not spread["sd"].max() > NO_CHANGE_PCT:
         return [f"{noun} does not vary over the draws."]
-    most, least = (f"{name_of(result.economy, spread.index[k])} (sd {spread['sd'].iloc[k]:.3g})" for k in (0, -1))
+    most, least = (
+        f"{name_of(result.economy, spread.index[k])} (standard deviation {spread['sd'].iloc[k]:.3g})" for k in (0, -1)
+    )
     lines = [f"{noun} varies most in {most} and least in {least}."]
     if result.has_policy:
         effect = of_variable(result.policy_effect, variable)

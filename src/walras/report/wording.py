@@ -1,6 +1,7 @@
 """The names, phrases and number formats that the summaries share."""
 
 import math
+import re
 from collections.abc import Callable
 
 import pandas as pd
@@ -21,6 +22,12 @@ def title_of(economy: Economy) -> str:
 
 def name_of(economy: Economy, label: str) -> str:
     return economy.names.get(label) or label
+
+
+def money_unit(economy: Economy) -> str:
+    """The unit of money, if the data's origin states it."""
+    found = re.search(r"(thousand|million|billion) (US dollars|euros)", economy.origin)
+    return found[0] if found else "the data's money"
 
 
 def balancing(economy: Economy) -> str:
@@ -44,7 +51,7 @@ def money(amount: float) -> str:
 
 
 def signed_money(amount: float) -> str:
-    return "+" * (amount > 0) + money(amount)
+    return ("+" if amount > 0 else "") + money(amount)
 
 
 def percents(values: "pd.Series[float]", sign: str = "%") -> Callable[[float], str]:

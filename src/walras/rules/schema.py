@@ -1,5 +1,6 @@
 """Checking a table of a scenario file against its schema, and describing that schema."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self, get_args
@@ -83,6 +84,8 @@ def _complaint(problem: Any, fields: Mapping[str, FieldInfo]) -> str:
     key, given = str(problem["loc"][0]), problem["input"]
     if problem["type"] == "missing":
         return f'the key "{key}" is missing.'
+    if isinstance(given, str) and given.strip().endswith("%") and problem["type"].startswith(("less", "greater")):
+        reason = re.sub(r"-?[\d.]+$", lambda bound: f"{100 * float(bound[0]):g}%", reason)
     hint = ""
     if problem["type"] == "literal_error":
         hint = did_you_mean(str(given), [word for word in get_args(fields[key].annotation) if isinstance(word, str)])

@@ -43,9 +43,9 @@ def _json(value: Any) -> str:
     return json.dumps(value, allow_nan=False, separators=(",", ":"))
 
 
-def failure(error: WalrasError) -> Response:
+def failure(error: WalrasError, status: int = 422) -> Response:
     """Return the answer for an error."""
-    problem, status = {"kind": "bad-input", "message": str(error)}, 422
+    problem = {"kind": "bad-input", "message": str(error)}
     if isinstance(error, RefusalError):
         problem["kind"], status = "refused", error.status
     elif isinstance(error, NoEquilibriumError):

@@ -18,11 +18,11 @@ from walras.report.pages.simulation import simulation_document
 from walras.report.pages.world import world_document
 from walras.studies import Simulation, market_report
 from walras.tables.saving import folder_content
-from walras.web.answers import answer
+from walras.web.answers import answer, failure
 from walras.web.api import described
 from walras.web.controls import examples, rule_controls
 from walras.web.service import Served, Service
-from walras.world import Result, solve
+from walras.world import Economy, Result, solve
 
 router = APIRouter(prefix="/explorer", include_in_schema=False)
 
@@ -55,11 +55,15 @@ def _fragments(page: Document, first: Block | None = None) -> dict[str, Any]:
     return {"title": page.title, "finding": parts.finding(page), "blocks": blocks, "closing": parts.closing(page)}
 
 
+def _largest(economy: Economy) -> list[str]:
+    return [region for region in economy.summary()["gdp"].nlargest(3).index if region != "ROW"]
+
+
 @router.get("/setup")
 def setup(service: Served) -> Response:
     data = [
         described(name, economy)
-        | {"gdp": float(economy._accounts.gdp.sum())}
+        | {"gdp": float(economy._accounts.gdp.sum()), "largest": _largest(economy)}
         | {"groups": {"region": economy._traits.region_groups, "sector": economy._traits.sector_groups}}
         for name, economy in service.economies.items()
     ]
@@ -68,6 +72,14 @@ def setup(service: Served) -> Response:
 
 @router.post("/view")
 def view(service: Served, question: Question) -> Response:
+    try:
+        return _view(service, question)
+    except WalrasError as error:
+        # A slider pushed too far is an ordinary answer here, and not one for the browser to log as a fault.
+        return failure(error, 200)
+
+
+def _view(service: Service, question: Question) -> Response:
     with service.working():
         outcome, compared = _outcome(service, question.scenario), None
         if question.compare is not None:

@@ -8,6 +8,7 @@ from pydantic.json_schema import models_json_schema
 from walras.rules.columns import ResultColumn
 from walras.studies import markets, simulating
 from walras.world import COLUMNS, Scenario
+from walras.world.scenario import WorldSettings
 
 _NOT_NUMBERS = {"region": "string", "true or false": "boolean"}
 _WORDS = {"type": "array", "items": {"type": "string"}}
@@ -20,9 +21,9 @@ def named(name: str) -> dict[str, Any]:
 
 def schemas() -> dict[str, Any]:
     """Return every schema by name."""
-    models = [(model, "validation") for model in (Scenario._schema, *Scenario._kinds.values())]
+    models = [(model, "validation") for model in (WorldSettings, *Scenario._kinds.values())]
     found = models_json_schema(models, ref_template="#/components/schemas/{model}")[1]["$defs"]  # type: ignore[arg-type]
-    scenario = found.pop(Scenario._schema.__name__) | {
+    scenario = found.pop(WorldSettings.__name__) | {
         "title": "Scenario",
         "description": "The shape of a scenario file.",
     }

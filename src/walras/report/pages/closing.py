@@ -56,7 +56,11 @@ def solver_checks(iterations: int, gaps: dict[str, float]) -> dict[str, list[str
     return {
         "Solver": [f"Solved in {count(iterations, 'iteration')}."],
         "Equilibrium": [
-            f"All {len(gaps)} conditions were checked apart from the solver. The largest relative gap in each:",
-            "; ".join(f"{name} {gap:.0e}" if gap else f"{name} 0" for name, gap in gaps.items()) + ".",
+            "These conditions were checked apart from the solver. The largest relative gap in each:",
+            "; ".join(
+                f"{name} {gap:.0e}".replace("e-", "e\N{MINUS SIGN}") if gap else f"{name} 0"
+                for name, gap in gaps.items()
+            )
+            + ".",
         ],
     }

@@ -50,7 +50,8 @@ def sheet(frame: pd.DataFrame, keys: Iterable[str], columns: Columns, name: Form
     """Return a frame as text. `keys` head its index."""
     labels = [key if isinstance(key, tuple) else (key,) for key in frame.index]
     cells = [
-        ["" if pd.isna(value) else write(value) for value in frame[key].tolist()] for key, (_, write) in columns.items()
+        ["" if pd.isna(value) else write(value) for value in frame[key].to_numpy(object)]
+        for key, (_, write) in columns.items()
     ]
     rows = [[*map(name, label), *row] for label, *row in zip(labels, *cells, strict=True)]
     return Sheet([*keys, *(heading for heading, _ in columns.values())], rows, frame.index.nlevels)

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from html import escape
+from html import escape, unescape
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from walras.report.pages.document import Figure, Format
 GAIN, LOSS, INK, GRID = "#2166ac", "#d6604d", "#1d2733", "#e3e7ec"
 SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555", "#b8a700")
 """After Okabe and Ito."""
+SYMBOLS = {"circle": "●", "square": "■", "diamond": "◆", "triangle-up": "▲", "triangle-down": "▼", "star": "★"}
 ROW_HEIGHT, LABEL_WIDTH, LABEL_LINES = 26, 22, 3
 Name = Callable[[Any], str]
 
@@ -26,6 +27,13 @@ def text(label: str, width: int = 0) -> str:
 def numbers(values: Iterable[float]) -> list[float | None]:
     """Return values as JSON can hold them."""
     return [None if np.isnan(value) else float(f"{value:.6g}") for value in values]
+
+
+def legend(figure: Figure | None) -> list[tuple[str, str, str]]:
+    """Return each series' name, colour and symbol. A page sets them as text, which wraps on a narrow screen."""
+    traces = figure["data"] if figure and figure["layout"]["showlegend"] else []
+    named = [(unescape(trace["name"]), trace["marker"]) for trace in traces if "name" in trace]
+    return [(name, marker["color"], SYMBOLS[marker.get("symbol", "square")]) for name, marker in named]
 
 
 def layout(height: int | None, **more: Any) -> dict[str, Any]:
@@ -45,13 +53,13 @@ def layout(height: int | None, **more: Any) -> dict[str, Any]:
 
 def _value_axis(title: str, **more: Any) -> dict[str, Any]:
     return {
-        "title": {"text": text(title, 34), "font": {"size": 12}, "standoff": 8},
+        "title": {"text": text(title, 36), "font": {"size": 12}, "standoff": 8},
         **{"gridcolor": GRID, "zerolinecolor": INK, "automargin": True, "fixedrange": True},
-        **{"tickangle": 0, "exponentformat": "SI", "minexponent": 4, **more},
+        **{"tickangle": 0, "exponentformat": "SI", "minexponent": 3, **more},
     }
 
 
-_LEGEND = {"showlegend": True, "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "xref": "container"}}
+_LEGEND = {"showlegend": True, "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}}
 
 
 def _in_rows(
@@ -70,8 +78,8 @@ def _in_rows(
             {"type": "scatter", "yaxis": "y2", "showlegend": False, "y": []},
         ],
         "layout": layout(
-            height * len(rows) + 80 + 44 * bool(more.get("showlegend")),
-            xaxis=_value_axis(axis),
+            height * len(rows) + 70,
+            xaxis=_value_axis(axis, rangemode="tozero"),
             yaxis=places | {"ticktext": labels},
             yaxis2=places | {"ticktext": [text(figure) for figure in shown], "overlaying": "y", "side": "right"},
             bargap=0.3,
@@ -82,7 +90,7 @@ def _in_rows(
 
 def _bar(values: "pd.Series[float]", name: Name, write: Format, series: str = "", **more: Any) -> Figure:
     hover = [text(f"{name(key)}{f', {series}' * bool(series)}: {write(value)}") for key, value in values.items()]
-    return {"type": "bar", "orientation": "h", "x": numbers(values), "name": text(series, 40)} | {
+    return {"type": "bar", "orientation": "h", "x": numbers(values), "name": text(series)} | {
         "hovertext": hover,
         "hoverinfo": "text",
         **more,
@@ -133,12 +141,17 @@ def ranges(spans: pd.DataFrame, name: Name, write: Format, axis: str, middle: st
 
 def lines(paths: Mapping[str, "pd.Series[float]"], write: Format, time: str, axis: str) -> Figure:
     """Return a line for each series, told apart by its symbol as well as its colour."""
-    symbols = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "cross", "star")
+    symbols = list(SYMBOLS)
     traces = [
         {
-            **{"type": "scatter", "mode": "lines+markers", "name": text(name, 30), "hoverinfo": "text"},
+            **{"type": "scatter", "mode": "lines+markers", "name": text(name), "hoverinfo": "text"},
             **{"x": path.index.tolist(), "y": numbers(path), "line": {"color": SERIES[k % len(SERIES)], "width": 2}},
-            "marker": {"symbol": symbols[k % len(symbols)], "size": 7, "maxdisplayed": 16},
+            "marker": {
+                "symbol": symbols[k % len(symbols)],
+                "size": 7,
+                "maxdisplayed": 16,
+                "color": SERIES[k % len(SERIES)],
+            },
             "hovertext": [text(f"{name}, {when}: {write(value)}") for when, value in path.items()],
         }
         for k, (name, path) in enumerate(paths.items())

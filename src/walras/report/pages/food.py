@@ -8,7 +8,7 @@ from walras.report.pages import figures
 from walras.report.pages.closing import some
 from walras.report.pages.document import Block, Columns, Document, both_ends, largest, present, sheet
 from walras.report.pages.maps import world_map
-from walras.report.wording import money, percents
+from walras.report.wording import NO_CHANGE_PCT, money, percents
 from walras.tables.countries import country_name
 
 SHOWN, SHOWN_PATHS = 10, 8
@@ -82,14 +82,14 @@ def _products(result: Projection) -> list[Block]:
 
     figure, table = bars("change_pct", f"Change from {first} to {last}, %"), sheet(totals, ["Product"], columns)
     blocks = [Block("products", "Demand by product", "In all regions together.", figure, table)]
-    if "policy_pct" in totals:
+    if "policy_pct" in totals and (totals["policy_pct"].abs() > NO_CHANGE_PCT).sum() > 1:
         blocks.append(Block("policy", "What the policy does to demand", "", bars("policy_pct", f"Effect in {last}, %")))
     return blocks
 
 
 def _paths(changes: "pd.Series[float]", key: str, title: str, axis: str) -> Block | None:
     wide = changes.unstack("product").sort_index()
-    shown = largest(wide.iloc[-1], SHOWN_PATHS).index
+    shown = largest(wide.iloc[-1], SHOWN_PATHS).index.sort_values()
     if len(wide) < 3 or shown.empty:
         return None
     return Block(key, title, "", figures.lines({str(p): wide[p] for p in shown}, percents(changes), "Year", axis))

@@ -18,7 +18,7 @@ OUTLINES = "countries"
 """Stands for the outlines in a figure, so that a page holds them once."""
 DIVERGING = ("#b2182b", "#ef8a62", "#f7f7f7", "#67a9cf", "#2166ac")
 SEQUENTIAL = ("#f7f4f9", "#9e9ac8", "#3f007d")
-BLANK = "#d9dde2"
+BLANK = "#c9c9c9"
 MOSTLY = 0.8
 """Two letters, such as NA, are taken for a country's code only if this share of the regions are countries."""
 
@@ -70,14 +70,19 @@ def world_map(
     coloured = common | {
         **{"locations": list(owners), "z": numbers(figures[label] for label in owners.values())},
         **{"customdata": list(owners.values()), "hovertext": [text(told(label)) for label in owners.values()]},
-        **{"zmin": -reach * signed, "zmax": reach, "marker": {"line": {"color": "#66707c", "width": 0.4}}},
+        **{
+            "zmin": -reach if signed else min(*figures.values(), reach / 2),
+            "zmax": reach,
+            "marker": {"line": {"color": "#4a535d", "width": 0.5}},
+        },
         "colorscale": [[k / (len(colours) - 1), colour] for k, colour in enumerate(colours)],
         "colorbar": {
             **{"orientation": "h", "thickness": 10, "len": 0.6, "y": 0, "yanchor": "top", "outlinewidth": 0},
             **{"title": {"text": text(axis), "side": "bottom"}, "tickangle": 0, "ypad": 2, "nticks": 5},
         },
     }
-    geo = {"visible": False, "projection": {"type": "equal earth"}, "lataxis": {"range": [-56, 84]}}
+    geo = {"visible": False, "projection": {"type": "robinson"}, "fitbounds": False}
+    geo |= {"lataxis": {"range": [-57, 90]}, "lonaxis": {"range": [-180, 180]}}
     notes = [f"Grey is {told(rest)}." if rest else "Grey countries have no figure of their own."]
     if off := [told(label) for label in unplaced if label != rest]:
         notes.append(f"Not on the map: {'; '.join(off[:6])}{f'; and {len(off) - 6} more' * (len(off) > 6)}.")
@@ -93,4 +98,4 @@ def _reach(sizes: list[float]) -> tuple[float, bool]:
     """Return the end of the scale, and whether some values lie beyond it."""
     ranked = sorted(sizes)
     most, usual = ranked[-1], ranked[int(0.9 * (len(ranked) - 1))]
-    return (2 * usual, True) if most > 3 * usual > 1e-3 else (most if most > 1e-6 else 1.0, False)
+    return (3 * usual, True) if most > 6 * usual > 1e-3 else (most if most > 1e-6 else 1.0, False)

@@ -7,7 +7,7 @@ from walras.report.pages import figures
 from walras.report.pages.closing import solver_checks, world_assumptions
 from walras.report.pages.document import Block, Columns, Document, largest, present, sheet
 from walras.report.pages.world import namer
-from walras.report.wording import NO_CHANGE_PCT, money, percents, signed_money
+from walras.report.wording import NO_CHANGE_PCT, money, money_unit, percents, signed_money
 from walras.studies.markets import MarketReport
 
 SHOWN = 8
@@ -36,12 +36,12 @@ def _vulnerability(report: MarketReport) -> Block | None:
     goods, name = exposed_goods(report).head(SHOWN), namer(report.result.economy)
     if goods.empty:
         return None
-    columns: Columns = {"top_supplier": ("Top supplier", name), "import_penetration": ("Imported", share)}
+    columns: Columns = {"weak_spot": ("Weak spot", lambda flag: "yes" if flag else "no")}
+    columns |= {"top_supplier": ("Top supplier", name), "import_penetration": ("Imported", share)}
     columns |= {
         "top_share_of_imports": ("From the top one", share),
         "price_if_lost_pct": ("Price if lost", "{:+.1f}%".format),
     }
-    columns["weak_spot"] = ("Weak spot", lambda flag: "yes" * flag)
     note = "A weak spot is a good that is much imported, from few suppliers. The thresholds are assumed."
     return Block("vulnerability", "Import vulnerability", note, None, sheet(goods, ["Good"], columns, name))
 
@@ -53,7 +53,7 @@ def _opportunity(report: MarketReport) -> Block | None:
     columns: Columns = {"sales": ("Sales", money), "share_of_imports": ("Share of imports", share)}
     columns |= {"shortfall": ("Shortfall", money), "gain_from_price_cut": ("A 1% price cut adds", money)}
     note = "Markets where buyers switch easily, and sales fall short of the region's share of world exports."
-    figure = figures.bars(best["shortfall"], name, money, "Shortfall, in the data's money")
+    figure = figures.bars(best["shortfall"], name, money, f"Shortfall, {money_unit(report.result.economy)}")
     return Block("opportunity", "Export opportunity", note, figure, sheet(best, ["Market", "Good"], columns, name))
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from walras.errors import ScenarioError
 from walras.report.pages.document import Document, Figure
+from walras.report.pages.figures import legend
 from walras.report.pages.maps import OUTLINES, outlines_text
 from walras.version import __version__
 
@@ -95,4 +96,6 @@ def templates() -> "Environment":
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     loader = PackageLoader(str(__package__), "assets")
-    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.globals["legend"] = legend
+    return environment

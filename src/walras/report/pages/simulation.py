@@ -22,7 +22,7 @@ def simulation_document(simulation: Simulation) -> Document:
     paths, blocks = headline_paths(simulation), list[Block]()
     for title, path in paths.items():
         is_effect = title == EFFECT
-        axis = "Effect on real income, %" if is_effect else "Real income per person, % from the start"
+        axis = "Effect on real income, %" if is_effect else "Income per person, % from the start"
         key, heading = ("policy", "The policy's effect over time") if is_effect else ("growth", "Growth per person")
         over_time = _over_time(economy, path, key, heading, f"{title}.", axis)
         blocks += [over_time] if blocks else _in_one_period(economy, path, title, axis, over_time)

@@ -8,13 +8,22 @@ import pandas as pd
 from walras.errors import NoEquilibriumError
 from walras.report.pages import figures
 from walras.report.pages.closing import solver_checks, world_assumptions
-from walras.report.pages.document import Block, Columns, Document, Format, both_ends, largest, present, sheet
+from walras.report.pages.document import Block, Columns, Document, Format, Sheet, both_ends, largest, present, sheet
 from walras.report.pages.maps import world_map
 from walras.report.policies import policy_lines
-from walras.report.result import REGION_COLUMNS, SECTOR_COLUMNS, SMALL_SECTOR, result_finding, sector_moves
-from walras.report.wording import NO_CHANGE_PCT, ROUNDING, name_of, percents, signed_money
+from walras.report.result import (
+    REGION_COLUMNS,
+    SECTOR_COLUMNS,
+    SMALL_SECTOR,
+    named_regions,
+    result_finding,
+    sector_moves,
+)
+from walras.report.wording import NO_CHANGE_PCT, ROUNDING, money_unit, name_of, percents, signed_money
 from walras.solvers import time_limit
+from walras.theory.ratios import ratio
 from walras.world import Economy, Result
+from walras.world.frames import labelled
 
 SHOWN = 12
 DECOMPOSITION_SECONDS = 20
@@ -42,17 +51,42 @@ def world_document(result: Result, *, decompose: bool = True) -> Document:
         _ranking(result),
         decomposition(result) if decompose else None,
         _sectors(result),
-        _trade(result),
+        _trade(result, routes := _routes(result)),
+        _revenue(result),
     )
-    effects = [f"{title}: {places}." for title, places in policy_lines(result)]
     return Document(
         "Effects on the world economy",
         result.scenario.name or "Scenario",
         result.scenario.description,
-        result_finding(result),
+        [*result_finding(result), *_further_finding(result, routes)],
         blocks,
         world_assumptions(result, result.scenario),
-        solver_checks(result.iterations, result.checks) | {"Revenue and bounds": effects},
+        solver_checks(result.iterations, result.checks),
+    )
+
+
+def _further_finding(result: Result, routes: pd.DataFrame) -> list[str]:
+    """What happens to the regions that the rules name, and to trade."""
+    welfare, name, lines = result.regions["welfare_pct"], namer(result.economy), []
+    ends = {welfare.idxmax(), welfare.idxmin()}
+    if others := [region for region in named_regions(result) if region not in ends]:
+        changes = ", ".join(f"{percents(welfare[others])(welfare[region])} for {name(region)}" for region in others)
+        lines.append(f"The change in welfare is {changes}.")
+    if len(moved := routes.dropna()):
+        (seller, buyer), change = (
+            moved.index[place := int(moved["change"].abs().argmax())],
+            moved["percent"].iloc[place],
+        )
+        verb = "stop" if change < NO_CHANGE_PCT - 100 else f"{'rise' if change > 0 else 'fall'} by {abs(change):.3g}%"
+        lines.append(f"The largest shift in trade: shipments from {name(seller)} to {name(buyer)} {verb}.")
+    return lines
+
+
+def _revenue(result: Result) -> Block | None:
+    rows = [list(line) for line in policy_lines(result)]
+    note = f"Sums are in {money_unit(result.economy)}."
+    return (
+        Block("revenue", "Revenue and costs", note, None, Sheet(["", "Where it is largest"], rows, 2)) if rows else None
     )
 
 
@@ -107,23 +141,22 @@ def _sectors(result: Result) -> Block | None:
     )
 
 
-def _trade(result: Result) -> Block | None:
-    point, regions, name = result._outcomes.point, result.economy.regions, namer(result.economy)
+def _routes(result: Result) -> pd.DataFrame:
+    """By exporter and importer, the largest rises and falls in shipments at baseline prices."""
+    point, regions = result._outcomes.point, result.economy.regions
     old = point.accounts.foreign_trade.sum(0)
     change = (point.bilateral / point.price[:, None]).sum((0, 1)) - old
     np.fill_diagonal(change, 0)
-    order = np.argsort(-change, axis=None, kind="stable")
-    ends = dict.fromkeys([*order[: SHOWN // 2].tolist(), *order[-SHOWN // 2 :].tolist()])
-    cells = [divmod(cell, len(regions)) for cell in ends if abs(change.flat[cell]) > ROUNDING * old.sum()]
-    if not cells:
+    columns = {"change": change, "percent": 100 * ratio(change, old, np.nan)}
+    routes = labelled({"exporter": regions, "importer": regions}, columns, np.abs(change) > ROUNDING * old.sum())
+    return routes.loc[both_ends(routes["change"], SHOWN // 2).index]
+
+
+def _trade(result: Result, routes: pd.DataFrame) -> Block | None:
+    if routes.empty:
         return None
-    index = pd.MultiIndex.from_tuples([(regions[exporter], regions[importer]) for importer, exporter in cells])
-    routes = pd.DataFrame(
-        [(change[cell], 100 * change[cell] / old[cell] if old[cell] else np.nan) for cell in cells], index
-    )
-    routes.columns = pd.Index(["change", "percent"])
-    axis = "Change in shipments, in the data's money at baseline prices"
+    name, axis = namer(result.economy), f"Change in shipments, {money_unit(result.economy)}"
     figure = figures.bars(routes["change"], lambda key: " → ".join(map(name, key)), signed_money, axis)
     columns: Columns = {"change": ("Change", signed_money), "percent": ("Of the baseline", percents(routes["percent"]))}
-    note = "The routes, from exporter to importer, that gain and lose most trade."
+    note = "The routes, from exporter to importer, that gain and lose most trade, at baseline prices."
     return Block("trade", "Where trade is diverted", note, figure, sheet(routes, ["From", "To"], columns, name))

@@ -14,6 +14,7 @@ let state;
 let touched = () => $("#start"); // Where an error goes if it names no rule.
 let latest = 0; // Counts changes, so that an answer to an older question is known as one.
 let isAsking = false;
+let isDragging = false;
 let resting;
 
 async function post(route, question) {
@@ -48,11 +49,13 @@ async function refresh() {
     isAsking = false;
   }
   history.replaceState(null, "", toLink(state));
-  if (answer.error || state.playing) $("#results").ariaBusy = "false";
+  if (answer.error) $("#results").ariaBusy = "false";
   else resting = setTimeout(() => complete(asked), REST_MS);
 }
 
 async function complete(asked) {
+  // A slider that is held still is not at rest: the map would change its scale under the user's hand.
+  if (document.querySelector("input[type=range]:active")) return void (resting = setTimeout(() => complete(asked), REST_MS));
   const answer = await ask(true);
   if (asked !== latest) return;
   await show(answer, true);
@@ -71,7 +74,7 @@ async function show({ error, cards, page, markets }, isComplete) {
   $("#finding").innerHTML = page.finding;
   $("#closing div").innerHTML = page.closing;
   const waiting = isComplete || state.playing ? null : "decomposition";
-  await showBlocks($("#blocks"), page.blocks, { outlines, waiting, onPick: inspect });
+  await showBlocks($("#blocks"), page.blocks, { outlines, waiting, holdScale: isDragging && !isComplete, onPick: inspect });
   if (!markets || !state.region) return $("#markets").close();
   $("#markets-title").textContent = markets.title;
   $("#markets-finding").innerHTML = markets.finding;
@@ -170,7 +173,7 @@ function openLink() {
   refresh();
 }
 
-$("#data").append(...setup.data.map((data) => option(data.name, `${data.name} (${data.regions.length} × ${data.sectors.length})`)));
+$("#data").append(...setup.data.map((data) => option(data.name)));
 $("#add").append(option("", "+ Add a rule"), ...setup.rules.map(({ kind }) => option(kind, title(kind))));
 $("#data").onchange = change("#start", ({ value }) => (state = emptyState(value)));
 $("#example").onchange = change("#start", ({ value }) => {
@@ -191,5 +194,6 @@ $("#close").onclick = () => inspect(null);
 addEventListener("keydown", ({ key }) => key === "Escape" && state.region && inspect(null));
 $("#share").onclick = share;
 for (const button of document.querySelectorAll("[data-file]")) button.onclick = () => download(button.dataset.file);
+addEventListener("pointerdown", ({ target }) => (isDragging = target.type === "range"));
 addEventListener("hashchange", openLink);
 openLink();

@@ -22,12 +22,12 @@ function shown(slider, value) {
   return String(value).endsWith("%") ? parseFloat(value) : Number((100 * value).toPrecision(12));
 }
 
-/** Return a new rule of a kind. It starts with one region, since most rules for all regions say little. */
+/** Return a new rule of a kind. It starts with the largest region, since most rules for all regions say little. */
 export function newRule(controls, data) {
   const values = {};
   const regions = controls.pickers.filter((picker) => picker.axis === "region");
   regions.forEach((picker, place) => {
-    if (place === 0 || picker.required || !controls.sliders.length) values[picker.key] = [data.regions[place % data.regions.length]];
+    if (place === 0 || picker.required || !controls.sliders.length) values[picker.key] = [data.largest[place % data.largest.length]];
   });
   if (controls.sliders.length) {
     const slider = scaled(controls.sliders[0], data);

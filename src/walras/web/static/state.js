@@ -6,7 +6,7 @@
 
 export const emptyState = (data) => ({
   data, name: "", groups: {}, model: {}, rules: [], playing: false, past: [],
-  growth: { population: 1, productivity: 1 }, compare: null, region: null,
+  growth: { population: 1, productivity: 0.5 }, compare: null, region: null,
 });
 
 export function stateOf(example, kinds) {

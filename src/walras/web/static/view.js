@@ -6,7 +6,7 @@ import { make } from "./dom.js";
  * Update the sections in a container, so that charts move and do not blink.
  * The section whose key is `waiting` stays, dimmed, although there is no block for it yet.
  */
-export function showBlocks(container, blocks, { outlines, onPick, waiting }) {
+export function showBlocks(container, blocks, { waiting, ...drawing }) {
   const old = new Map([...container.children].map((section) => [section.dataset.key, section]));
   for (const [key, section] of old) {
     if (blocks.some((block) => block.key === key)) continue;
@@ -21,7 +21,7 @@ export function showBlocks(container, blocks, { outlines, onPick, waiting }) {
     if (next !== section) container.insertBefore(section, next);
     return (previous = section);
   });
-  return Promise.all(blocks.map((block, place) => fill(sections[place], block, outlines, onPick)));
+  return Promise.all(blocks.map((block, place) => fill(sections[place], block, drawing)));
 }
 
 function newSection(key) {
@@ -36,7 +36,7 @@ function discard(section) {
   section.remove();
 }
 
-async function fill(section, block, outlines, onPick) {
+async function fill(section, block, { outlines, holdScale, onPick }) {
   const [above, chart, below] = section.children;
   const wasOpen = below.querySelector("details")?.open;
   section.classList.remove("waiting");
@@ -45,6 +45,11 @@ async function fill(section, block, outlines, onPick) {
   if (wasOpen) below.querySelector("details")?.setAttribute("open", "");
   chart.hidden = !block.figure;
   if (!block.figure) return;
+  if (holdScale && block.key === "map" && chart.data) {
+    // On a scale that followed the figures, the colours would hardly change as a slider moves.
+    const { zmin, zmax } = chart.data.at(-1);
+    Object.assign(block.figure.data.at(-1), { zmin, zmax });
+  }
   await drawChart(chart, block.figure, outlines);
   chart.removeAllListeners("plotly_click");
   chart.on("plotly_click", ({ points }) => onPick?.(points[0].customdata));
