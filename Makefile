@@ -4,13 +4,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: demo test lint
+.PHONY: demo serve test lint
 
 demo: $(VENV)/.installed
 	$(BIN)/walras run us-china
 
+serve: $(VENV)/.installed-web
+	$(BIN)/walras serve
+
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -27,6 +30,10 @@ $(VENV)/.created:
 $(VENV)/.installed: pyproject.toml $(VENV)/.created
 	$(INSTALL) .
 	@touch $@
+
+$(VENV)/.installed-web: pyproject.toml $(VENV)/.created
+	$(INSTALL) '.[web]'
+	@touch $@ $(VENV)/.installed
 
 $(VENV)/.installed-dev: pyproject.toml $(VENV)/.created
 	$(INSTALL) '.[dev]'

@@ -1,5 +1,6 @@
 """All that a simulation keeps of one period, and the step from it to the next."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -78,14 +79,24 @@ def first_moment(economy: Economy, plan: Scenario) -> Solved:
     return _solved(economy, plan, 0, Stocks(ones, ones[0], ones[0]), None)
 
 
-def next_moment(economy: Economy, last: Moment, plan: Scenario) -> Solved:
+def next_moment(economy: Economy, moments: Sequence[Moment], plan: Scenario) -> Solved:
     """Grow the economy by one period, and solve it from the last period's prices."""
+    last = moments[-1]
     rates, (productivity, population, capital) = _rates(economy, plan, last.period + 1), last.stocks
     if rates.depreciation is not None:
         invested = np.where(np.isnan(rates.investment), rates.depreciation, rates.investment)
         capital = capital + (invested * last.investment - rates.depreciation * capital)
     stocks = Stocks(productivity * (1 + rates.productivity), population * (1 + rates.population), capital)
-    return _solved(economy, plan, last.period + 1, stocks, last.state)
+    return _solved(economy, plan, last.period + 1, stocks, _carried_on(moments[-2:]))
+
+
+def _carried_on(moments: Sequence[Moment]) -> State:
+    """Return the last state, moved on as growth last moved it, unless a change of policy was part of that move."""
+    before, last = moments[0], moments[-1]
+    if policy_of(before.plan, before.period)._entries != policy_of(last.plan, last.period)._entries:
+        return last.state
+    names = [name for name in State._fields if name != "slack"]
+    return last.state._replace(**{name: 2 * getattr(last.state, name) - getattr(before.state, name) for name in names})
 
 
 def _rates(economy: Economy, plan: Scenario, period: int) -> Rates:

@@ -80,7 +80,7 @@ class Simulation:
                 )
             moments = (first_moment(self.economy, self.scenario._with(model=plan.options))[0],)
         try:
-            return self._arrive(Turn(self.economy, moments, next_moment(self.economy, moments[-1], plan)))
+            return self._arrive(Turn(self.economy, moments, next_moment(self.economy, moments, plan)))
         except NoEquilibriumError as error:
             message = f"Period {self.period + 1}: {error}"
             raise NoEquilibriumError(message, error.cause, error.history, error.residuals) from None
@@ -148,7 +148,7 @@ class Simulation:
             moments: list[Moment] = [self._moments[0]]
             for moment in self._moments[1:]:
                 growth = moment.plan._with_entries(e for e in moment.plan._entries if isinstance(e.rules[0], Growth))
-                moments.append(next_moment(self.economy, moments[-1], growth)[0])
+                moments.append(next_moment(self.economy, moments, growth)[0])
             turns = (Turn._last_of(self.economy, moments[: period + 1]) for period in range(len(moments)))
             self._tables["policy_path"] = change_between(self.path(), stacked(turns, ["regions"])["regions"], "regions")
         return self._tables["policy_path"]

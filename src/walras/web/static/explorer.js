@@ -74,7 +74,7 @@ async function show({ error, cards, page, markets }, isComplete) {
   $("#finding").innerHTML = page.finding;
   $("#closing div").innerHTML = page.closing;
   const waiting = isComplete || state.playing ? null : "decomposition";
-  await showBlocks($("#blocks"), page.blocks, { outlines, waiting, holdScale: isDragging && !isComplete, onPick: inspect });
+  await showBlocks($("#blocks"), page.blocks, { outlines, waiting, isMoving: isDragging && !isComplete, onPick: inspect });
   if (!markets || !state.region) return $("#markets").close();
   $("#markets-title").textContent = markets.title;
   $("#markets-finding").innerHTML = markets.finding;

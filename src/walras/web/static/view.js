@@ -4,6 +4,7 @@ import { make } from "./dom.js";
 
 /**
  * Update the sections in a container, so that charts move and do not blink.
+ * While a slider `isMoving`, charts that are out of sight wait.
  * The section whose key is `waiting` stays, dimmed, although there is no block for it yet.
  */
 export function showBlocks(container, blocks, { waiting, ...drawing }) {
@@ -36,7 +37,7 @@ function discard(section) {
   section.remove();
 }
 
-async function fill(section, block, { outlines, holdScale, onPick }) {
+async function fill(section, block, { outlines, isMoving, onPick }) {
   const [above, chart, below] = section.children;
   const wasOpen = below.querySelector("details")?.open;
   section.classList.remove("waiting");
@@ -45,11 +46,16 @@ async function fill(section, block, { outlines, holdScale, onPick }) {
   if (wasOpen) below.querySelector("details")?.setAttribute("open", "");
   chart.hidden = !block.figure;
   if (!block.figure) return;
-  if (holdScale && block.key === "map" && chart.data) {
+  const { top, bottom } = section.getBoundingClientRect();
+  if (isMoving && (bottom < 0 || top > innerHeight)) return;
+  if (isMoving && block.key === "map" && chart.data) {
     // On a scale that followed the figures, the colours would hardly change as a slider moves.
     const { zmin, zmax } = chart.data.at(-1);
     Object.assign(block.figure.data.at(-1), { zmin, zmax });
   }
+  const text = JSON.stringify(block.figure);
+  if (text === chart.drawn) return;
+  chart.drawn = text;
   await drawChart(chart, block.figure, outlines);
   chart.removeAllListeners("plotly_click");
   chart.on("plotly_click", ({ points }) => onPick?.(points[0].customdata));
