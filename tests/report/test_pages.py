@@ -14,7 +14,8 @@ EXAMPLES = example_files(None)
 CLASHES = """() => [...document.querySelectorAll(".chart")].flatMap((chart) => {
   const texts = [...chart.querySelectorAll("text")].filter((text) => text.textContent.trim());
   const boxes = texts.map((text) => [text.textContent, text.getBoundingClientRect()]);
-  const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2;
+  const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
+    && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2;
   return boxes.flatMap(([text, box], k) => [
     ...(box.left < -1 || box.right > innerWidth + 1 ? [text] : []),
     ...boxes.slice(0, k).filter(([, other]) => meet(box, other)).map(([other]) => `${text} / ${other}`),

@@ -43,7 +43,7 @@ def war(rate):
 def test_the_map_and_charts_follow_a_slider_before_it_is_let_go(explorer):
     assert plotted(explorer) == welfare(war(25))
     box = explorer.locator("input[type=range]").bounding_box()
-    china = "(() => { const m = document.querySelector('.chart[data-key=map]').data[1]; return m.z[m.locations.indexOf('CHN')] / m.zmax; })()"
+    china = "(m => m.z[m.locations.indexOf('CHN')] / m.zmax)(document.querySelector('.chart[data-key=map]').data[1])"
     explorer.mouse.move(box["x"] + 0.4 * box["width"], middle := box["y"] + box["height"] / 2)
     explorer.mouse.down()
     explorer.mouse.move(box["x"] + 0.25 * box["width"], middle, steps=5)
