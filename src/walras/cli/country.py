@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from walras.cli.console import show, tell, warn
+from walras.cli.console import show, warn
+from walras.cli.options import Results, tell_destination
 from walras.cli.saving import report_file
 from walras.errors import DataError, ScenarioError
 
@@ -21,9 +22,7 @@ def run(
     sam: Annotated[
         str | None, typer.Option("--sam", metavar="SAM", help="A social accounting matrix, in place of the scenario's.")
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write every result table to this folder or .xlsx workbook.")
-    ] = None,
+    out: Results = None,
     max_iterations: Annotated[int | None, typer.Option(min=1, help="Give up after this many iterations.")] = None,
 ) -> None:
     """Solve a scenario and show which households gain and which lose."""
@@ -40,7 +39,7 @@ def run(
     if out is not None:
         result.save(out, files=report_file(result, out))
     show(summary)
-    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")
+    tell_destination(out)
 
 
 @country.command()

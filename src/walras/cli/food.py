@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from walras.cli.console import show, tell, warn
+from walras.cli.console import show, warn
+from walras.cli.options import Results, load_data, tell_destination
 from walras.cli.saving import report_file
 from walras.errors import ScenarioError
 
@@ -15,29 +16,28 @@ if TYPE_CHECKING:
 food = typer.Typer(no_args_is_help=True, help="Long-run food demand, and the prices that clear its market.")
 
 Source = Annotated[str, typer.Argument(help="A food scenario file, or the name of a bundled example.")]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the tables to this folder or .xlsx workbook.")]
 Steps = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Also write each demand curve as N steps, for a linear program.")
 ]
 
 
 @food.command()
-def project(scenario: Source, out: Out = None, steps: Steps = None) -> None:
+def project(scenario: Source, out: Results = None, steps: Steps = None) -> None:
     """Project demand from population, income and prices."""
     from walras.food import project
-    from walras.sources import DEFAULT_DATA, load, read_scenario
+    from walras.sources import read_scenario
     from walras.world import solve
 
     plan, world = _prepare(scenario, out, steps), None
     if (link := plan._settings.world).scenario:
         policy = read_scenario(link.scenario)
-        world = solve(load(link.data or policy.data or DEFAULT_DATA), policy)
-        warn([*world.economy.warnings, *world.warnings])
+        world = solve(load_data(link.data, policy), policy)
+        warn(world.warnings)
     _finish(project(plan, world), out, steps)
 
 
 @food.command()
-def market(scenario: Source, out: Out = None, steps: Steps = None) -> None:
+def market(scenario: Source, out: Results = None, steps: Steps = None) -> None:
     """Find the prices at which supply meets demand, with a linear program."""
     from walras.food import market
 
@@ -64,4 +64,4 @@ def _finish(result: "Projection", out: Path | None, steps: int | None) -> None:
     if out is not None:
         result.save(out, steps=steps, files=report_file(result, out))
     show(summary)
-    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")
+    tell_destination(out)

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from walras.cli.console import show, tell, warn
+from walras.cli.console import show, warn
+from walras.cli.options import Data, Results, load_data, tell_destination
 from walras.cli.saving import report_file
 
 
@@ -15,13 +16,8 @@ def markets(
         str | None,
         typer.Argument(help="A scenario file or the name of a bundled example. Without one, the baseline."),
     ] = None,
-    data: Annotated[
-        str | None,
-        typer.Option(help="A bundled name, a folder or a file. By default the scenario's data, or else g20."),
-    ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write every table to this folder or .xlsx workbook.")
-    ] = None,
+    data: Data = None,
+    out: Results = None,
     prices: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Baseline prices (region, sector, price), for price gaps in money."),
@@ -33,7 +29,7 @@ def markets(
 ) -> None:
     """Show a region's weak spots and export openings, and who bears its tariffs."""
     from walras.report.markets import market_summary
-    from walras.sources import DEFAULT_DATA, load, read_scenario
+    from walras.sources import read_scenario
     from walras.studies.markets import market_report
     from walras.tables.saving import check_destination
     from walras.world import Scenario, solve
@@ -41,8 +37,7 @@ def markets(
     plan = Scenario() if scenario is None else read_scenario(scenario)
     if out is not None:
         check_destination(out)
-    economy = load(data if data is not None else plan.data or DEFAULT_DATA)
-    warn(economy.warnings)
+    economy = load_data(data, plan)
     result = solve(economy, plan)
     warn(result.warnings)
     report = market_report(result, region, prices=prices, transport=transport)
@@ -50,4 +45,4 @@ def markets(
     if out is not None:
         report.save(out, files=report_file(report, out))
     show(summary)
-    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")
+    tell_destination(out)

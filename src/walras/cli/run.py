@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from walras.cli.console import show, tell, warn
+from walras.cli.console import show, warn
+from walras.cli.options import Data, load_data, tell_destination
 from walras.cli.saving import report_file
 
 
@@ -13,10 +14,7 @@ def run(
     scenario: Annotated[
         str, typer.Argument(help="A scenario file, a .npz file of shocks, or the name of a bundled example.")
     ],
-    data: Annotated[
-        str | None,
-        typer.Option(help="A bundled name, a folder or a file. By default the scenario's data, or else g20."),
-    ] = None,
+    data: Data = None,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -36,7 +34,7 @@ def run(
 ) -> None:
     """Solve a scenario and show who gains and who loses."""
     from walras.report.result import result_summary
-    from walras.sources import DEFAULT_DATA, hat, load, read_scenario
+    from walras.sources import hat, read_scenario
     from walras.tables.saving import check_destination
     from walras.world import solve
 
@@ -46,8 +44,7 @@ def run(
         hat.check_destination(out, "solution")
     elif out is not None:
         check_destination(out)
-    economy = load(data if data is not None else plan.data or DEFAULT_DATA)
-    warn(economy.warnings)
+    economy = load_data(data, plan)
     result = solve(economy, plan, solver=solver, tolerance=tolerance, max_iterations=max_iterations)
     warn(result.warnings)
     summary = result_summary(result, decompose=decompose)
@@ -56,4 +53,4 @@ def run(
     elif out is not None:
         result.save(out, decomposition=decompose, files=report_file(result, out) if report else None)
     show(summary)
-    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")
+    tell_destination(out)

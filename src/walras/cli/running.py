@@ -9,6 +9,10 @@ import typer
 
 from walras.cli.console import tell
 
+Resumable = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Write the results to this folder or .xlsx workbook. Allows resuming."),
+]
 Workers = Annotated[int, typer.Option(metavar="N", help="Use this many processes on this machine.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Use the workers of this dask.distributed scheduler.")

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich.console import RenderableType
 
-from walras.cli.console import progress_bar, show, tell, warn
-from walras.cli.running import Scheduler, Workers, resumable
+from walras.cli.console import progress_bar, show, warn
+from walras.cli.options import Data, tell_destination
+from walras.cli.running import Resumable, Scheduler, Workers, resumable
 from walras.errors import NoEquilibriumError, ScenarioError
 
 if TYPE_CHECKING:
@@ -19,14 +20,8 @@ SHOWN_SCENARIOS = 20
 
 def sweep(
     scenarios: Annotated[list[str], typer.Argument(help="Scenario files, or the names of bundled examples.")],
-    data: Annotated[
-        str | None,
-        typer.Option(help="A bundled name, a folder or a file. By default the scenarios' data, or else g20."),
-    ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Write the tables to this folder, or to a .xlsx workbook. Allows resuming."),
-    ] = None,
+    data: Data = None,
+    out: Resumable = None,
     workers: Workers = 1,
     scheduler: Scheduler = None,
 ) -> None:
@@ -49,7 +44,7 @@ def sweep(
     warn(result.warnings)
     if not result.regions.empty:
         show(_summary(economy, result))
-    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")
+    tell_destination(out)
     if failed := [f"  {name}: {message}" for name, message in result.failures["message"].items()]:
         more = [f"  and {len(failed) - SHOWN_SCENARIOS:,} more"] * (len(failed) > SHOWN_SCENARIOS)
         title = f"\nNo result for {len(failed):,} of {len(plans):,} scenarios:"

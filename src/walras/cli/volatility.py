@@ -1,25 +1,20 @@
 """`walras volatility`"""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from walras.cli.console import progress_bar, show, tell, warn
-from walras.cli.running import Scheduler, Workers, resumable
+from walras.cli.options import Data, load_data, tell_destination
+from walras.cli.running import Resumable, Scheduler, Workers, resumable
 from walras.cli.saving import report_file
 from walras.errors import WalrasError
 
 
 def volatility(
     study: Annotated[str, typer.Argument(help="A study file, or the name of a bundled example.")],
-    data: Annotated[
-        str | None, typer.Option(help="A bundled name, a folder or a file. By default the study's data, or else g20.")
-    ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Write the tables to this folder, or to a .xlsx workbook. Allows resuming."),
-    ] = None,
+    data: Data = None,
+    out: Resumable = None,
     workers: Workers = 1,
     scheduler: Scheduler = None,
     draws: Annotated[int | None, typer.Option(help="How many draws, in place of the study's number.")] = None,
@@ -31,13 +26,12 @@ def volatility(
     """Solve thousands of random shocks, and show how far wages, prices and welfare move."""
     from walras import studies
     from walras.report.volatility import volatility_summary
-    from walras.sources import DEFAULT_DATA, find_scenario, load
+    from walras.sources import find_scenario
 
     overrides = {key: value for key, value in {"draws": draws, "seed": seed}.items() if value is not None}
     plan = studies.Study.read(find_scenario(study, "volatility"))._with(**overrides)
     with resumable(out) as checkpoint:
-        economy = load(data if data is not None else plan.data or DEFAULT_DATA)
-        warn(economy.warnings)
+        economy = load_data(data, plan)
         with progress_bar("Draws") as advance:
             result = studies.volatility(
                 economy, plan, workers=workers, scheduler=scheduler, checkpoint=checkpoint, on_progress=advance
@@ -53,4 +47,4 @@ def volatility(
         if out is not None:
             result.save(out, sources=sources, files=report_file(result, out))
     show(volatility_summary(result, sources=sources))
-    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")
+    tell_destination(out)

@@ -1,7 +1,6 @@
 """The answer to a country scenario."""
 
 from functools import cached_property
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from walras.country.sam import Sam
 from walras.country.scenario import Scenario
 from walras.rules.columns import PERCENT, VOLUME, ResultColumn
 from walras.solvers import Progress
+from walras.tables.display import Displayed
 from walras.tables.saving import Files, save_tables, versions
 from walras.theory.ratios import percent
 
@@ -31,7 +31,7 @@ COLUMNS = (
 HEADLINE = ["welfare_pct", "equivalent_variation", "income_pct", "cost_of_living_pct"]
 
 
-class Result:
+class Result(Displayed):
     """An equilibrium that has passed its checks. Tables are built when first used.
 
     Attributes:
@@ -157,9 +157,5 @@ class Result:
     def _title(self) -> str:
         return f"{self.scenario.name or 'Scenario'} on {self.baseline.name}: solved in {self.iterations} iterations"
 
-    def __repr__(self) -> str:
-        return f"{self._title()}\n{self.households[HEADLINE].to_string(float_format='{:.3f}'.format, max_rows=30)}"
-
-    def _repr_html_(self) -> str:
-        table = self.households[HEADLINE].to_html(float_format="{:.3f}".format, max_rows=30, na_rep="")
-        return f"<p>{escape(self._title())}</p>{table}"
+    def _headline(self) -> tuple[str, pd.DataFrame]:
+        return self._title(), self.households[HEADLINE]

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ import pandas as pd
 from walras.food.markets.steps import demand_steps
 from walras.food.scenario import Scenario
 from walras.rules.columns import PERCENT, ResultColumn
+from walras.tables.display import Displayed
 from walras.tables.saving import Files, save_tables, versions
 
 _AMOUNT, _KCAL = "the base table's", "kcal a person a day"
@@ -49,7 +49,7 @@ def result_columns(meanings: Mapping[tuple[str, ...], Mapping[str, tuple[str, st
 COLUMNS = result_columns(_MEANINGS)
 
 
-class Projection:
+class Projection(Displayed):
     """Food demand from the base year on.
 
     Attributes:
@@ -58,6 +58,8 @@ class Projection:
         base_year: The first year of the tables.
         warnings: What did not match, and what was assumed.
     """
+
+    _figures = "{:,.1f}"
 
     def __init__(
         self,
@@ -112,11 +114,3 @@ class Projection:
         # A region whose drivers end early is in neither year's total.
         ends = self.demand["quantity"].unstack("year").iloc[:, [0, -1]].dropna()
         return f"{self.scenario.name or 'Projection'}: demand in all regions", ends.groupby(level="product").sum()
-
-    def __repr__(self) -> str:
-        title, table = self._headline()
-        return f"{title}\n{table.to_string(float_format='{:,.1f}'.format, max_rows=30)}"
-
-    def _repr_html_(self) -> str:
-        title, table = self._headline()
-        return f"<p>{escape(title)}</p>{table.to_html(float_format='{:,.1f}'.format, max_rows=30)}"

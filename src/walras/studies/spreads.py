@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from walras.studies.linear import Linearisation, work
 from walras.studies.moments import Summary, comparison, in_blocks, spread
 from walras.studies.study import Study
 from walras.studies.variables import table_keys
+from walras.tables.display import Displayed
 from walras.tables.saving import Files, save_tables
 from walras.theory.ratios import ratio
 from walras.world import Result
@@ -61,7 +61,7 @@ COLUMNS = tuple(
 )
 
 
-class Volatility:
+class Volatility(Displayed):
     """How outcomes spread over the draws. Every table leaves out the same draws: those in `failures`.
 
     Attributes:
@@ -198,11 +198,3 @@ class Volatility:
         variable = self._job.variables["regions"][0]
         title = f"{self.study.name or 'Study'}: {variable} over {self.draws:,} draws"
         return title, self.regions[self.regions.index.get_level_values("variable") == variable].droplevel("variable")
-
-    def __repr__(self) -> str:
-        title, table = self._headline()
-        return f"{title}\n{table.to_string(float_format='{:.3f}'.format, max_rows=30)}"
-
-    def _repr_html_(self) -> str:
-        title, table = self._headline()
-        return f"<p>{escape(title)}</p>{table.to_html(float_format='{:.3f}'.format, max_rows=30, na_rep='')}"

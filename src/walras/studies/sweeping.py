@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ import pandas as pd
 from walras.errors import NoEquilibriumError, ScenarioError, WalrasError
 from walras.solvers import Array
 from walras.studies.running import check_workers, run_tasks
+from walras.tables.display import Displayed
 from walras.tables.saving import save_tables
 from walras.version import __version__
 from walras.world import Economy, Scenario, solve
@@ -30,7 +30,7 @@ Name = str | int | float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SweepResult:
+class SweepResult(Displayed):
     """The results of many scenarios. Each table is that of a `Result`, with `scenario` first in its index.
 
     Attributes:
@@ -61,11 +61,8 @@ class SweepResult:
         names, regions = welfare.index.unique("scenario"), welfare.index.unique("region")
         return pd.DataFrame(welfare.to_numpy().reshape(len(names), len(regions)), names, regions)
 
-    def __repr__(self) -> str:
-        return f"{self._title()}\n{self._welfare().to_string(float_format='{:.3f}'.format, max_rows=30, max_cols=8)}"
-
-    def _repr_html_(self) -> str:
-        return f"<p>{escape(self._title())}</p>{self._welfare().to_html(float_format='{:.3f}'.format, max_rows=30)}"
+    def _headline(self) -> tuple[str, pd.DataFrame]:
+        return self._title(), self._welfare()
 
 
 def sweep(

@@ -1,7 +1,6 @@
 """The answer to a scenario: labelled tables, and the record of how they were found."""
 
 from functools import cached_property
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from walras.solvers import Array, Progress
+from walras.tables.display import Displayed
 from walras.tables.saving import Files, save_tables, versions
 from walras.world.checks import Gaps, residual_table
 from walras.world.decomposition import COLUMNS as PART_COLUMNS
@@ -27,7 +27,7 @@ COLUMNS = tuple(column for table in TABLES for column in table.columns()) + PART
 HEADLINE = ["welfare_pct", "real_wage_pct", "consumer_price_pct", "real_gdp_pct", "terms_of_trade_pct"]
 
 
-class Result:
+class Result(Displayed):
     """An equilibrium that has passed its checks. Tables are built when first used.
 
     Attributes:
@@ -154,12 +154,8 @@ class Result:
         name = self.scenario.name or "Scenario"
         return f"{name} on {self.economy.name or 'an economy'}: solved in {self.iterations} iterations"
 
-    def __repr__(self) -> str:
-        return f"{self._title()}\n{self.regions[HEADLINE].to_string(float_format='{:.3f}'.format, max_rows=30)}"
-
-    def _repr_html_(self) -> str:
-        table = self.regions[HEADLINE].to_html(float_format="{:.3f}".format, max_rows=30, na_rep="")
-        return f"<p>{escape(self._title())}</p>{table}"
+    def _headline(self) -> tuple[str, pd.DataFrame]:
+        return self._title(), self.regions[HEADLINE]
 
 
 def _warnings(model: Model) -> tuple[str, ...]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ from walras.studies.markets.levels import Levels, Source, read_levels
 from walras.studies.markets.opportunity import OpportunityTable
 from walras.studies.markets.producers import ProducerTable, SubsidyTable
 from walras.studies.markets.vulnerability import VulnerabilityTable
+from walras.tables.display import Displayed
 from walras.tables.saving import save_tables
 from walras.world import Economy, Result, solve
 from walras.world.outcomes import Point
@@ -36,7 +36,7 @@ COLUMNS = tuple(column for table in TABLES for column in table.columns())
 HEADLINE = ["import_penetration", "supplier_concentration", "top_supplier", "price_if_lost_pct", "weak_spot"]
 
 
-class MarketReport:
+class MarketReport(Displayed):
     """One region's markets in one equilibrium, from `market_report`. Tables are built when first used.
 
     Attributes:
@@ -117,12 +117,8 @@ class MarketReport:
         counts = self.vulnerability["weak_spot"].sum(), self.opportunity["is_opening"].sum()
         return "Markets of {} (weak spots: {}, openings: {})".format(self.region, *counts)
 
-    def __repr__(self) -> str:
-        return f"{self._title()}\n{self.vulnerability[HEADLINE].to_string(float_format='{:.3f}'.format, max_rows=30)}"
-
-    def _repr_html_(self) -> str:
-        table = self.vulnerability[HEADLINE].to_html(float_format="{:.3f}".format, max_rows=30, na_rep="")
-        return f"<p>{escape(self._title())}</p>{table}"
+    def _headline(self) -> tuple[str, pd.DataFrame]:
+        return self._title(), self.vulnerability[HEADLINE]
 
 
 def market_report(

@@ -1,0 +1,31 @@
+"""The options that the commands which solve share, and what each leads to."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from walras.cli.console import tell, warn
+
+if TYPE_CHECKING:
+    from walras.world import Economy, Scenario
+
+Data = Annotated[
+    str | None, typer.Option(help="A bundled name, a folder or a file. By default the scenario's data, or else g20.")
+]
+Results = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Write the results to this folder or .xlsx workbook.")
+]
+
+
+def load_data(data: str | None, scenario: "Scenario") -> "Economy":
+    """The economy that the option names, or else the scenario. Its warnings are shown."""
+    from walras.sources import DEFAULT_DATA, load
+
+    economy = load(data if data is not None else scenario.data or DEFAULT_DATA)
+    warn(economy.warnings)
+    return economy
+
+
+def tell_destination(out: Path | None) -> None:
+    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")
