@@ -250,3 +250,9 @@ def test_checks_catch_a_wrong_column(result, table, column, check):
     columns = getattr(outcomes, table)
     setattr(columns, column, getattr(columns, column) + 0.1)
     assert check in failed_checks(outcomes)
+
+
+def test_scaling_tariffs_that_the_data_lack_gives_a_warning(tiny):
+    halved = walras.Scenario().tariff(scale=0.5)
+    assert "no tariffs to scale" in walras.solve(walras.load("g20"), halved).warnings[0]
+    assert walras.solve(tiny, halved).warnings == ()

@@ -17,7 +17,7 @@ class Displayed:
 
     def __repr__(self) -> str:
         title, table = self._headline()
-        return f"{title}\n{table.to_string(float_format=self._figures.format, max_rows=SHOWN_ROWS)}"
+        return f"{title}\n{table.to_string(float_format=self._figures.format, max_rows=SHOWN_ROWS, max_cols=8)}"
 
     def _repr_html_(self) -> str:
         title, table = self._headline()

@@ -1,5 +1,6 @@
 """The answer to a scenario: labelled tables, and the record of how they were found."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,6 @@ class Result(Displayed):
         economy: The economy that was solved.
         scenario: The scenario, with the options that were in force.
         checks: The largest relative gap in each equilibrium condition, found apart from the solver.
-        warnings: What a reader of this result should know, beyond the economy's own warnings.
     """
 
     def __init__(
@@ -45,9 +45,14 @@ class Result(Displayed):
         progress: Progress,
         gaps: dict[str, Gaps],
     ) -> None:
-        self.economy, self.scenario, self.warnings = economy, scenario, _warnings(outcomes.point.model)
+        self.economy, self.scenario = economy, scenario
         self.checks = {name: gap.worst for name, gap in gaps.items()}
         self._outcomes, self._progress, self._gaps = outcomes, progress, gaps
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What a reader of this result should know, beyond the economy's own warnings."""
+        return tuple(_warnings(self._outcomes.point.model))
 
     @property
     def solver(self) -> str:
@@ -158,11 +163,12 @@ class Result(Displayed):
         return self._title(), self.regions[HEADLINE]
 
 
-def _warnings(model: Model) -> tuple[str, ...]:
-    if model.blocs.all():
-        return ()
-    apart = listed(model.base.accounts.regions, ~model.blocs[model.blocs.sum(0).argmax()])
-    return (
-        f"No trade links {apart} with the other regions, so the price level there is arbitrary. It is pinned so that "
-        "factor income keeps its baseline value; read real changes only.",
-    )
+def _warnings(model: Model) -> Iterator[str]:
+    if not model.blocs.all():
+        apart = listed(model.base.accounts.regions, ~model.blocs[model.blocs.sum(0).argmax()])
+        yield (
+            f"No trade links {apart} with the other regions, so the price level there is arbitrary. It is pinned so "
+            "that factor income keeps its baseline value; read real changes only."
+        )
+    if model.shocks.has("tariff") and not model.shocks.tariff.any() and not model.base.accounts.tariff.any():
+        yield "The tariff rules change nothing: the data have no tariffs to scale or remove."
