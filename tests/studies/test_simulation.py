@@ -5,6 +5,7 @@ from pandas.testing import assert_frame_equal
 
 import walras
 from walras import DataError, NoEquilibriumError, Scenario, ScenarioError, Simulation
+from walras.studies.simulating import storage
 
 WAR = Scenario().tariff(importer="North", add="25%")
 STILL = Scenario().growth(depreciation=0)
@@ -181,3 +182,16 @@ def test_an_economy_and_a_simulation_are_not_taken_for_each_other(tiny, tmp_path
 def test_bad_input_names_its_cause(tiny, act, words):
     with pytest.raises(ScenarioError, match=words):
         act(tiny)
+
+
+@pytest.mark.parametrize(("name", "array"), [("1/population", np.ones(3)), ("2/investment", np.full(5, np.nan))])
+def test_damage_to_any_period_is_found_on_restoring(tiny, tmp_path, name, array):
+    arrays, about = storage.pack(tiny, Simulation(tiny, GROWING).run(np.int64(2))._moments)
+    storage.FORMAT.write(file := tmp_path / "game.walras", arrays | {name: array}, about)
+    with pytest.raises(DataError, match=f"damaged .*period {name[0]}"):
+        Simulation.restore(file)
+
+
+def test_a_rule_that_fails_when_it_starts_names_the_period(tiny):
+    with pytest.raises(ScenarioError, match="in period 3"):
+        Simulation(tiny, Scenario().tariff(add=-2, start=3)).run(4)

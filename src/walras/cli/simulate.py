@@ -7,7 +7,7 @@ import typer
 
 from walras.cli.console import progress_bar, show, tell, warn
 from walras.cli.saving import report_file
-from walras.errors import ScenarioError
+from walras.errors import NoEquilibriumError, ScenarioError
 
 
 def simulate(
@@ -49,7 +49,11 @@ def simulate(
     count = periods or plan._settings.periods
     with progress_bar("Periods") as advance:
         for done in range(count):
-            simulation.step(plan if resume is not None and not done else None)
+            try:
+                simulation.step(plan if resume is not None and not done else None)
+            except NoEquilibriumError as error:
+                advice = f" To see the periods before it, add --periods {done}." * bool(done)
+                raise NoEquilibriumError(f"{error}{advice}", error.cause, error.history, error.residuals) from None
             advance(done + 1, count)
     warn(simulation.warnings)
     summary = simulation_summary(simulation)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Self
 
@@ -56,8 +57,8 @@ class Simulation:
         """Return the result of a period. By default, the latest."""
         if period is None or period == self.period:
             return self._turn
-        if period not in range(self.period):
-            raise ScenarioError(f"There is no period {period}. This simulation has 0 to {self.period}.")
+        if not isinstance(period, Integral) or period not in range(self.period):
+            raise ScenarioError(f"There is no period {period!r}. This simulation has 0 to {self.period}.")
         return Turn._last_of(self.economy, self._moments[: period + 1])
 
     def step(self, scenario: Scenario | None = None, *, replace: bool = False) -> Turn:
@@ -84,6 +85,11 @@ class Simulation:
         except NoEquilibriumError as error:
             message = f"Period {self.period + 1}: {error}"
             raise NoEquilibriumError(message, error.cause, error.history, error.residuals) from None
+        except ScenarioError as error:
+            if not any(entry.is_timed for entry in self.scenario._entries):
+                raise
+            # The rule at fault may have been given many turns ago.
+            raise ScenarioError(f"{error} This is in period {self.period + 1}.") from None
 
     def _plan_with(self, scenario: Scenario | None, replace: bool) -> Scenario:
         plan = self.scenario
@@ -108,8 +114,10 @@ class Simulation:
         If a turn has no equilibrium, those before it stand.
         """
         periods = self.scenario._settings.periods if periods is None else periods
-        if not isinstance(periods, int) or periods < 0:
+        if not isinstance(periods, Integral) or periods < 0:
             raise ScenarioError(f"periods must be a whole number, not {periods!r}.")
+        if self.period + periods > MOST_PERIODS:
+            raise ScenarioError(f"A simulation has at most {MOST_PERIODS:,} periods.")
         for _ in range(periods):
             self.step()
         return self

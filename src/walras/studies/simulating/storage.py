@@ -62,7 +62,18 @@ def unpack(arrays: Mapping[str, Array], about: Mapping[str, Any]) -> tuple[Econo
         history = list(saved["solvers"]), arrays[f"{period}/residuals"].tolist(), saved["continued"]
         progress = Progress(plan.options.tolerance, plan.options.max_iterations, *history)
         moments.append(Moment(period, plan, stocks, state, arrays[f"{period}/investment"], progress))
+        _check(moments[-1], moments[0], economy)
     return economy, tuple(moments)
+
+
+def _check(moment: Moment, first: Moment, economy: Economy) -> None:
+    """Earlier periods are used only on demand, so their damage would come to light far from the file."""
+    sales, levels = economy._accounts.sales, (*moment.stocks, moment.investment)
+    shapes = [sales.shape, *[sales.shape[1:]] * 3, *(array.shape for array in first.state[:-1])]
+    pairs = zip((*levels, *moment.state[:-1]), shapes, strict=True)
+    fits = all(array.dtype == float and array.shape == shape for array, shape in pairs)
+    if not fits or not all(np.isfinite(array).all() for array in levels):
+        raise ValueError(f"period {moment.period} does not fit its economy")
 
 
 def _entry(kind: str, rules: Sequence[Any], places: Sequence[str], table: str) -> Entry:
