@@ -156,3 +156,16 @@ def test_no_outline_is_inside_out():
 def test_only_results_have_reports(tiny):
     with pytest.raises(ScenarioError, match="has no report"):
         walras.html_report(tiny)
+
+
+def test_a_report_does_not_tell_where_its_data_are_kept(tiny_folder):
+    report = walras.html_report(walras.solve(walras.load(tiny_folder), Scenario()))
+    assert f"Read from {tiny_folder.name}." in report
+    assert str(tiny_folder) not in report
+
+
+def test_volatility_charts_call_a_level_a_level_and_do_not_draw_noise(war):
+    study = Study.read(EXAMPLES["cheaper-trade"])._with(draws=8)
+    spread = walras.charts(walras.volatility(war.economy, study._with(variables=["income"])))["spread"]
+    assert spread.layout.xaxis.title.text == "Income, million US dollars"
+    assert not walras.charts(walras.volatility(war.economy, study._with(variables=["subsidy_cost"])))

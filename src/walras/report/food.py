@@ -99,6 +99,8 @@ def food_finding(result: Projection) -> list[str]:
         lines.append(
             f"It moves diets most in {country_name(region)}, by {diets['policy'][region]:+,.1f} kcal a person a day."
         )
+    elif diets["change"].abs().max() < 0.5:
+        lines.append("No diet changes by as much as 1 kcal a person a day.")
     elif not diets.empty:
         region = str(diets["change"].abs().idxmax())
         lines.append(
@@ -109,6 +111,8 @@ def food_finding(result: Projection) -> list[str]:
 
 def _range(opening: str, changes: "pd.Series[float]") -> str:
     ends = changes.dropna().sort_values()
+    if ends.abs().max() <= NO_CHANGE_PCT:
+        return f"{opening} 0%."
     decimals = 1 if (ends.abs() > 1).any() else 2
     words = dict.fromkeys(f"{percent(ends.iloc[k], decimals)} for {ends.index[k]}" for k in (0, -1)[: len(ends)])
     return f"{opening} {'between ' * (len(words) > 1)}{' and '.join(words)}." if words else ""

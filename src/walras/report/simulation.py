@@ -44,6 +44,8 @@ def telling_period(path: pd.DataFrame) -> int:
 
 def simulation_finding(simulation: Simulation) -> list[str]:
     """The finding in a few sentences."""
+    if not simulation.period:
+        return ["No period has been played yet."]
     lines = []
     for name, path in headline_paths(simulation).items():
         period = telling_period(path)
@@ -52,14 +54,17 @@ def simulation_finding(simulation: Simulation) -> list[str]:
         low, high = (
             f"{percent(ranked.iloc[k], decimals)} in {name_of(simulation.economy, ranked.index[k])}" for k in (0, -1)
         )
+        if is_alike := percent(ranked.iloc[0], decimals) == percent(ranked.iloc[-1], decimals):
+            low = percent(ranked.iloc[0], decimals) + " in every region" * (len(ranked) > 1)
         if name == GROWTH:
-            lines.append(f"By period {period}, real income per person has changed by between {low} and {high}.")
+            change = low if is_alike else f"between {low} and {high}"
+            lines.append(f"By period {period}, real income per person has changed by {change}.")
             continue
         peak = ", when its effect is largest," * (period < simulation.period)
         lines += [
             f"In period {period}{peak} the policy raises real income in {(ranked > NO_CHANGE_PCT).sum()} of "
             f"{count(len(ranked), 'region')} and lowers it in {(ranked < -NO_CHANGE_PCT).sum()}.",
-            f"Its effect runs from {low} to {high}.",
+            f"Its effect is {low}." if is_alike else f"Its effect runs from {low} to {high}.",
         ]
     return lines or [f"Real income per person does not change in {count(simulation.period, 'period')}."]
 

@@ -1,6 +1,7 @@
 """The assumptions and checks that end a report."""
 
 from collections.abc import Sequence
+from pathlib import PureWindowsPath
 
 from walras.report.layout import count
 from walras.report.wording import title_of
@@ -29,7 +30,11 @@ def world_assumptions(result: Result, scenario: Scenario, *, over_time: bool = F
     groups = [f"group {name}: {', '.join(members)}" for name, members in scenario._settings.groups.items()]
     return {
         "Scenario": some([*scenario.describe(), *groups]) or ["No rules."],
-        "Data": [f"{title_of(economy)}.", economy.origin, *some([str(repair) for repair in economy.repairs], 8)],
+        "Data": [
+            f"{title_of(economy)}.",
+            _origin(economy.origin),
+            *some([str(repair) for repair in economy.repairs], 8),
+        ],
         "Model": [
             f"Competitive markets, with goods told apart by origin. {horizon}",
             f"Trade elasticities run from {elasticities.min():.3g} to {elasticities.max():.3g}. Results turn on them.",
@@ -43,6 +48,13 @@ def world_assumptions(result: Result, scenario: Scenario, *, over_time: bool = F
 
 _NESTS = {"production": "between value added and inputs", "factor": "among factors", "input": "among inputs"}
 _STATIC = "It compares two equilibria, so it shows the long run and not the adjustment on the way."
+
+
+def _origin(origin: str) -> str:
+    """A report is sent to others, so of a path on this machine it gives only the last name."""
+    source, _, steps = origin.partition(". ")
+    path = PureWindowsPath(source)  # It reads both kinds of slash.
+    return f"Read from {path.name}. {steps}".strip() if path.root else origin
 
 
 def _numeraire(name: str) -> str:

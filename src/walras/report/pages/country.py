@@ -9,7 +9,17 @@ from walras.report.country import PRICES, SMALL_ACTIVITY, TOTALS, account_name, 
 from walras.report.layout import count
 from walras.report.pages import figures
 from walras.report.pages.closing import solver_checks, some
-from walras.report.pages.document import Block, Columns, Document, Format, both_ends, largest, present, sheet
+from walras.report.pages.document import (
+    Block,
+    Columns,
+    Document,
+    Format,
+    both_ends,
+    largest,
+    present,
+    sheet,
+    which_ends,
+)
 from walras.report.wording import NO_CHANGE_PCT, money, percents, signed_money
 
 SHOWN = 12
@@ -62,6 +72,7 @@ def _households(result: Result, name: Format) -> Block:
     formats["equivalent_variation"] = ("Welfare, in money", signed_money)
     figure = figures.bars(both_ends(table["welfare_pct"], SHOWN), name, write, "Change in welfare, %")
     note = "Welfare is the equivalent variation, as a share of each group's baseline spending."
+    note += which_ends(len(table), SHOWN)
     return Block("households", "Winners and losers", note, figure, sheet(table, ["Households"], formats, name))
 
 

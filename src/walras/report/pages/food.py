@@ -6,7 +6,7 @@ from walras.food import Market, Projection
 from walras.report.food import diet_changes, food_finding, product_totals, span
 from walras.report.pages import figures
 from walras.report.pages.closing import some
-from walras.report.pages.document import Block, Columns, Document, both_ends, largest, present, sheet
+from walras.report.pages.document import Block, Columns, Document, both_ends, largest, present, sheet, which_ends
 from walras.report.pages.maps import world_map
 from walras.report.wording import NO_CHANGE_PCT, money, percents
 from walras.tables.countries import country_name
@@ -65,7 +65,7 @@ def _diets(result: Projection) -> list[Block | None]:
     }
     columns |= {"policy": ("Of which the policy", write)} if "policy" in diets else {}
     shown, axis = both_ends(changes, SHOWN), f"Change, {KCAL}"
-    note = f"The {SHOWN} highest and lowest of {len(changes)} regions are drawn." * (len(shown) < len(changes))
+    note = which_ends(len(changes), SHOWN).strip()
     figure, table = figures.bars(shown, country_name, write, axis), sheet(diets, ["Region"], columns, country_name)
     chart = world_map(changes, country_name, write, title, axis)
     return [chart, Block("diets", "The largest and smallest changes" if chart else title, note, figure, table)]
@@ -81,7 +81,11 @@ def _products(result: Projection) -> list[Block]:
         return figures.bars(both_ends(totals[column], SHOWN), str, percents(totals[column]), axis)
 
     figure, table = bars("change_pct", f"Change from {first} to {last}, %"), sheet(totals, ["Product"], columns)
-    blocks = [Block("products", "Demand by product", "In all regions together.", figure, table)]
+    blocks = [
+        Block(
+            "products", "Demand by product", f"In all regions together.{which_ends(len(totals), SHOWN)}", figure, table
+        )
+    ]
     if "policy_pct" in totals and (totals["policy_pct"].abs() > NO_CHANGE_PCT).sum() > 1:
         blocks.append(Block("policy", "What the policy does to demand", "", bars("policy_pct", f"Effect in {last}, %")))
     return blocks

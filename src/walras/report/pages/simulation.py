@@ -4,7 +4,7 @@ import pandas as pd
 
 from walras.report.pages import figures
 from walras.report.pages.closing import solver_checks, world_assumptions
-from walras.report.pages.document import Block, Document, both_ends, largest, present, sheet
+from walras.report.pages.document import Block, Document, both_ends, largest, present, sheet, which_ends
 from walras.report.pages.maps import world_map
 from walras.report.pages.world import SHOWN, namer
 from walras.report.simulation import EFFECT, headline_paths, simulation_finding, telling_period
@@ -57,7 +57,9 @@ def _in_one_period(economy: Economy, path: pd.DataFrame, title: str, axis: str, 
     return present(
         world_map(values, name, write, f"Who gains and who loses in period {period}", axis),
         between,
-        Block("regions", f"Winners and losers in period {period}", f"{title}.", ranking),
+        Block(
+            "regions", f"Winners and losers in period {period}", f"{title}.{which_ends(len(values), SHOWN)}", ranking
+        ),
     )
 
 

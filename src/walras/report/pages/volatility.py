@@ -5,33 +5,26 @@ import pandas as pd
 from walras.report.layout import count
 from walras.report.pages import figures
 from walras.report.pages.closing import solver_checks, world_assumptions
-from walras.report.pages.document import Block, Columns, Document, both_ends, present, sheet
+from walras.report.pages.document import Block, Columns, Document, Format, both_ends, present, sheet, which_ends
 from walras.report.pages.maps import world_map
 from walras.report.pages.world import SHOWN, namer
 from walras.report.volatility import headline, of_variable, own_shares, volatility_finding
-from walras.report.wording import percents
+from walras.report.wording import NO_CHANGE_PCT, money, money_unit, percents, signed_money
 from walras.studies import Volatility
 
 
 def volatility_document(result: Volatility) -> Document:
     """Return the page. It has the sources of variance if they are quick to find, or have been found."""
-    (variable, spread), name = headline(result), namer(result.economy)
-    noun = "real income" if variable == "welfare_pct" else variable
-    unit = "%" if variable.endswith("_pct") else "its own unit"
-    shown, write = both_ends(spread["sd"], SHOWN).index, percents(spread["p95"] - spread["p05"], "")
-
-    def size(value: float) -> str:
-        return write(value).lstrip("+")
-
-    columns: Columns = {"sd": ("Standard deviation", size), "sd_error": ("Its error", "{:.2g}".format)}
-    columns |= {"p05": ("5%", write), "p50": ("Median", write), "p95": ("95%", write)}
-    band = figures.ranges(spread.loc[shown, ["p05", "p50", "p95"]], name, write, f"Change in {noun}, {unit}", "Median")
-    note = "Nine draws in ten fall within each band, and the mark is the median. The most volatile region is first."
+    variable, spread = headline(result)
+    noun = "real income" if variable == "welfare_pct" else variable.removesuffix("_pct").replace("_", " ")
+    noun = noun.replace("gdp", "GDP")
+    unit = "%" if variable.endswith("_pct") else money_unit(result.economy)
+    shown, varies = both_ends(spread["sd"], SHOWN).index, spread["sd"].max() > NO_CHANGE_PCT
+    has_sources = varies and ("sources" in vars(result) or result._sources_are_quick)
     blocks = present(
-        world_map(spread["sd"], name, size, f"Where {noun} varies most", f"Standard deviation, {unit}", signed=False),
-        Block("spread", "The range of outcomes", note, band, sheet(spread, ["Region"], columns, name)),
+        *(_spread(result, spread, shown, noun, unit) if varies else ()),
         *(_policy(result, variable, noun, unit) if result.has_policy else ()),
-        _sources(result, shown) if "sources" in vars(result) or result._sources_are_quick else None,
+        _sources(result, shown) if has_sources else None,
     )
     assumptions = world_assumptions(result._centre, result.study)
     assumptions["Warnings"] = [*result.economy.warnings, *result.warnings]
@@ -48,26 +41,51 @@ def volatility_document(result: Volatility) -> Document:
     )
 
 
+def _format(values: "pd.Series[float]", unit: str) -> Format:
+    return percents(values, "") if unit == "%" else signed_money
+
+
+def _spread(result: Volatility, spread: pd.DataFrame, shown: pd.Index, noun: str, unit: str) -> list[Block | None]:
+    # A percentage is a change from the baseline, but a sum of money is a level.
+    name, is_change = namer(result.economy), unit == "%"
+    write = percents(spread["p95"] - spread["p05"], "") if is_change else money
+    axis = f"Change in {noun}, %" if is_change else f"{noun.capitalize()}, {unit}"
+
+    def size(value: float) -> str:
+        return write(value).lstrip("+")
+
+    columns: Columns = {"sd": ("Standard deviation", size), "sd_error": ("Its error", money)}
+    columns |= {"p05": ("5%", write), "p50": ("Median", write), "p95": ("95%", write)}
+    band = figures.ranges(spread.loc[shown, ["p05", "p50", "p95"]], name, write, axis, "Median")
+    note = "Nine draws in ten fall within each band, and the mark is the median. The most volatile region is first."
+    note += which_ends(len(spread), SHOWN)
+    return [
+        world_map(spread["sd"], name, size, f"Volatility of {noun}", f"Standard deviation, {unit}", signed=False),
+        Block("spread", "The range of outcomes", note, band, sheet(spread, ["Region"], columns, name)),
+    ]
+
+
 def _policy(result: Volatility, variable: str, noun: str, unit: str) -> list[Block]:
     effect, name = of_variable(result.policy_effect, variable), namer(result.economy)
     level, change = both_ends(effect["effect"], SHOWN), both_ends(effect["sd_change"], SHOWN)
     margin = 2 * effect["sd_change_error"][change.index]
     spans = pd.concat([change - margin, change, change + margin], axis=1)
     bands = effect.loc[level.index, ["effect_p05", "effect", "effect_p95"]]
-    return [
+    blocks = [
         Block(
             "policy",
-            "Winners and losers from the policy",
+            "Winners and losers from the policy" if variable == "welfare_pct" else f"The policy's effect on {noun}",
             "The mark is its mean effect on the same draws. Nine draws in ten fall within the band.",
-            figures.ranges(bands, name, percents(level, ""), f"Effect on {noun}, {unit}", "Mean"),
+            figures.ranges(bands, name, _format(level, unit), f"Effect on {noun}, {unit}", "Mean"),
         ),
         Block(
             "steadying",
             "Does the policy steady them?",
             "Left of zero is steadier. The band is two sampling errors to each side.",
-            figures.ranges(spans, name, percents(change, ""), f"Change in standard deviation, {unit}", "Change"),
+            figures.ranges(spans, name, _format(change, unit), f"Change in standard deviation, {unit}", "Change"),
         ),
     ]
+    return [block for block, values in zip(blocks, (level, change), strict=True) if values.abs().max() > NO_CHANGE_PCT]
 
 
 def _sources(result: Volatility, shown: pd.Index) -> Block | None:

@@ -8,7 +8,18 @@ import pandas as pd
 from walras.errors import NoEquilibriumError
 from walras.report.pages import figures
 from walras.report.pages.closing import solver_checks, world_assumptions
-from walras.report.pages.document import Block, Columns, Document, Format, Sheet, both_ends, largest, present, sheet
+from walras.report.pages.document import (
+    Block,
+    Columns,
+    Document,
+    Format,
+    Sheet,
+    both_ends,
+    largest,
+    present,
+    sheet,
+    which_ends,
+)
 from walras.report.pages.maps import world_map
 from walras.report.policies import policy_lines
 from walras.report.result import (
@@ -34,6 +45,11 @@ _PARTS = {
     "technology": "Technology and access",
     "endowments": "Factors",
     "deficits": "Deficits",
+}
+_MEANINGS = {
+    "terms_of_trade": "Terms of trade are export prices against import prices.",
+    "distortions": "Taxed activity is the gain from more of what bears a tariff, tax or rent, and the loss from less.",
+    "technology": "Technology and access covers productivity, trade costs, bans, shut sectors and tastes.",
 }
 
 
@@ -70,14 +86,15 @@ def _further_finding(result: Result, routes: pd.DataFrame) -> list[str]:
     welfare, name, lines = result.regions["welfare_pct"], namer(result.economy), []
     ends = {welfare.idxmax(), welfare.idxmin()}
     if others := [region for region in named_regions(result) if region not in ends]:
-        changes = ", ".join(f"{percents(welfare[others])(welfare[region])} for {name(region)}" for region in others)
-        lines.append(f"The change in welfare is {changes}.")
+        *some, last = (f"{percents(welfare[others])(welfare[region])} for {name(region)}" for region in others)
+        lines.append(f"The change in welfare is {', '.join(some)}{' and ' * bool(some)}{last}.")
     if len(moved := routes.dropna()):
         (seller, buyer), change = (
             moved.index[place := int(moved["change"].abs().argmax())],
             moved["percent"].iloc[place],
         )
-        verb = "stop" if change < NO_CHANGE_PCT - 100 else f"{'rise' if change > 0 else 'fall'} by {abs(change):.3g}%"
+        size = f"{change:,.0f}" if change >= 100 else f"{abs(change):.3g}"
+        verb = "stop" if change < NO_CHANGE_PCT - 100 else f"{'rise' if change > 0 else 'fall'} by {size}%"
         lines.append(f"The largest shift in trade: shipments from {name(seller)} to {name(buyer)} {verb}.")
     return lines
 
@@ -93,10 +110,9 @@ def _revenue(result: Result) -> Block | None:
 def _ranking(result: Result) -> Block:
     regions, name = result.regions.sort_values("welfare_pct", ascending=False), namer(result.economy)
     shown, write = both_ends(regions["welfare_pct"], SHOWN), percents(regions["welfare_pct"])
-    which = f" The {SHOWN} highest and lowest of {len(regions)} are drawn." * (len(shown) < len(regions))
     columns: Columns = {key: (title, write) for key, title in REGION_COLUMNS.items()}
     columns["equivalent_variation"] = ("Welfare, in money", signed_money)
-    note = f"Welfare is real income: what a region's final spending can buy.{which}"
+    note = f"Welfare is real income: what a region's final spending can buy.{which_ends(len(regions), SHOWN)}"
     return Block(
         "regions",
         "Winners and losers",
@@ -119,10 +135,8 @@ def decomposition(result: Result) -> Block | None:
         return Block("decomposition", title, slow if error.cause == "time-limit" else str(error))
     parts = parts.loc[:, parts.abs().max() > 1e-4 * shown.abs().max()]
     name, write = namer(result.economy), percents(parts.abs().max(), "")
-    note = (
-        "The parts sum exactly to each change in welfare. Terms of trade are export prices against import prices. "
-        "Taxed activity is the gain from more of what bears a tariff, tax or rent, and the loss from less."
-    )
+    meanings = (meaning for part, meaning in _MEANINGS.items() if _PARTS[part] in parts)
+    note = " ".join(["The parts sum exactly to each change in welfare.", *meanings])
     figure = figures.stacks(parts.loc[shown.index], name, write, "Percentage points of real income")
     return Block(
         "decomposition", title, note, figure, sheet(parts, ["Region"], {key: (str(key), write) for key in parts}, name)
