@@ -179,3 +179,18 @@ def test_the_command_serves_on_loopback(tiny_folder):
 def test_a_busy_port_is_reported():
     with listen("127.0.0.1", 0) as taken, pytest.raises(walras.WalrasError, match="Try another --port"):
         listen("127.0.0.1", taken.getsockname()[1])
+
+
+@pytest.mark.parametrize("route", ["/api/simulations", "/explorer/report.html"])
+def test_text_that_no_file_could_hold_is_refused(client, route):
+    body = r'{"name": "\ud800"}' if "api" in route else r'{"scenario": {"name": "\ud800"}}'
+    answer = client.post(route, content=body, headers={"Content-Type": "application/json"})
+    assert "Unicode" in answer.json()["error"]["message"]
+
+
+def test_replaced_rules_count_against_a_simulation_until_they_are_undone(serve):
+    client, rules = serve(rule_bytes=30_000), {"tariff": [{"add": 0.001}] * 10}
+    game = f"/api/simulations/{client.post('/api/simulations').json()['id']}"
+    assert [client.post(f"{game}/step?replace=true", json=rules).status_code for _ in range(3)] == [200, 200, 422]
+    assert client.post(f"{game}/undo").json()["period"] == 1
+    assert client.post(f"{game}/step?replace=true", json=rules).status_code == 200

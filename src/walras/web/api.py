@@ -7,11 +7,11 @@ from fastapi import APIRouter, Body, Query, Response
 from walras.errors import ScenarioError
 from walras.report.markets import market_finding
 from walras.report.result import result_finding
-from walras.studies import Simulation, Turn, market_report
+from walras.studies import Turn, market_report
 from walras.tables import did_you_mean
 from walras.web.answers import Failure, answer
 from walras.web.schemas import named
-from walras.web.service import Served
+from walras.web.service import Game, Served
 from walras.world import Economy, Result, solve
 
 router = APIRouter(prefix="/api", responses={"4XX": {"model": Failure, "description": "The request failed."}})
@@ -59,7 +59,7 @@ def described(name: str, economy: Economy) -> dict[str, Any]:
     return {"name": name, **labels}
 
 
-@router.get("/data")
+@router.get("/data", response_model=None, **_shapes("Economies", takes_scenario=False))
 def list_data(service: Served) -> list[dict[str, Any]]:
     """The economies on offer, each with its labels, names and groups."""
     return [described(name, economy) for name, economy in service.economies.items()]
@@ -86,7 +86,7 @@ def start_simulation(service: Served, body: Given, tables: Tables = "regions") -
     """Start a simulation at the baseline. The scenario's rules apply from the first step, or from their `start`."""
     with service.working():
         scenario = service.scenario(body)
-        simulation = Simulation(service.economy(scenario.data), scenario)
+        simulation = Game(service.economy(scenario.data), scenario)
         content = _turn(simulation.turn(), tables)
         return answer({"id": service.keep(simulation), **content}, 201)
 
@@ -100,14 +100,17 @@ def show_turn(service: Served, id: str, period: Period = None, tables: Tables = 
 
 @router.post("/simulations/{id}/step", **_shapes("Turn"))
 def step(service: Served, id: str, body: Given, replace: bool = False, tables: Tables = "regions") -> Response:
-    """Play a turn, adding a scenario's rules to those in force, or replacing them. A failure changes nothing."""
+    """Play one turn, whatever `periods` says. A failure changes nothing.
+
+    The scenario's rules are added to those in force. With `replace`, all earlier rules but growth are dropped first.
+    """
     with service.simulation(id) as simulation:
         scenario = service.scenario(body)
         if scenario.data is not None and service.economy(scenario.data) is not simulation.economy:
             raise ScenarioError("A simulation cannot change its data. Start a new one.")
         service.check_periods(simulation.period + 1)
         turn = simulation.step(scenario, replace=replace)
-        service.check_rules(len(simulation.scenario._entries) + len(simulation.scenario._settings.groups))
+        service.weigh(simulation, scenario)
         return answer({"id": id, **_turn(turn, tables)})
 
 

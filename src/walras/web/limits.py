@@ -15,6 +15,8 @@ class Limits:
     """Of solving, for one request."""
     simulations: int = 64
     periods: int = 500
+    rule_bytes: int = 32 * 2**20
+    """Roughly, the memory for the rules of one simulation. It keeps those of every turn, so that it can undo."""
     idle_seconds: float = 24 * 3600
     """A simulation that nobody has touched for this long gives up its place to a new one."""
 

@@ -37,11 +37,17 @@ def schemas() -> dict[str, Any]:
     ]
     turn = {"id": {"type": "string"}, "period": {"type": "integer"}, "rules": _WORDS}
     turn["since_last"] = {"type": "object", "description": "The percent changes of each table, from the turn before."}
+    economy: dict[str, Any] = {"name": {"type": "string", "description": "What a scenario's `data` calls it."}}
+    economy |= dict.fromkeys(("regions", "sectors", "factors", "agents"), _WORDS)
+    economy["names"] = {"type": "object", "additionalProperties": {"type": "string"}, "description": "By label."}
+    economy["groups"] = {"type": "object", "additionalProperties": _WORDS, "description": "Each group's members."}
+    report = {"region": {"type": "string"}, "finding": _WORDS}
     return found | {
+        "Economies": {"type": "array", "items": {"type": "object", "properties": economy}},
         "Scenario": scenario,
         "Result": {"type": "object", "properties": result | _tables(COLUMNS)},
         "Turn": {"type": "object", "properties": turn | result | _tables([*COLUMNS, *extra])},
-        "MarketReport": {"type": "object", "properties": {"finding": _WORDS} | _tables(markets.COLUMNS)},
+        "MarketReport": {"type": "object", "properties": report | _tables(markets.COLUMNS)},
     }
 
 

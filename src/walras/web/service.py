@@ -1,5 +1,6 @@
 """What the routes share: the economies on offer, the stored simulations, and the limits on work."""
 
+import json
 import os
 import secrets
 import threading
@@ -18,10 +19,19 @@ from walras.tables import did_you_mean
 from walras.web.limits import Limits, RefusalError
 from walras.world import Economy, Scenario
 
+_BYTES_A_RULE, _BYTES_A_LETTER = 1000, 10
+
+
+class Game(Simulation):
+    """A simulation that the server stores."""
+
+    weights: tuple[int, ...] = ()
+    """By turn, about how many bytes its request added."""
+
 
 @dataclass
 class _Place:
-    simulation: Simulation
+    simulation: Game
     used: float = field(default_factory=time.monotonic)
     lock: threading.Lock = field(default_factory=threading.Lock)
 
@@ -51,6 +61,10 @@ class Service:
     def scenario(self, body: Mapping[str, Any]) -> Scenario:
         """Return the scenario that a request holds."""
         self.check_rules(sum(len(value) for value in body.values() if isinstance(value, list)))
+        try:
+            json.dumps(body, ensure_ascii=False).encode()
+        except (UnicodeEncodeError, RecursionError):
+            raise ScenarioError("The scenario has text that is not valid Unicode, or is nested too deeply.") from None
         scenario = Scenario.from_dict(body)
         if len(scenario._settings.groups) > self.limits.groups:
             raise ScenarioError(f"This server takes at most {self.limits.groups} groups.")
@@ -64,13 +78,27 @@ class Service:
         if count > self.limits.periods:
             raise ScenarioError(f"This server plays at most {self.limits.periods:,} periods.")
 
+    def weigh(self, game: Game, scenario: Scenario) -> None:
+        """Count the scenario of the turn that has just been played against the limits."""
+        groups = game.scenario._settings.groups
+        self.check_rules(len(game.scenario._entries) + len(groups))
+        # A turn that changes any setting has its own copy of all the groups.
+        copied = groups if game.scenario._settings is not game._moments[-2].plan._settings else {}
+        weight = _BYTES_A_RULE * len(scenario._entries) + _BYTES_A_LETTER * len(f"{scenario.to_dict()}{copied}")
+        game.weights = (*game.weights[: game.period - 1], weight)
+        if sum(game.weights) > self.limits.rule_bytes:
+            raise ScenarioError(
+                "This simulation holds as many rules as the server allows, counting those of past turns. "
+                "Rules stay in force, so send only those that change."
+            )
+
     @contextmanager
     def working(self) -> Iterator[None]:
         """Wait for a core, and then solve against the clock."""
         with self._cores, time_limit(self.limits.seconds):
             yield
 
-    def keep(self, simulation: Simulation) -> str:
+    def keep(self, simulation: Game) -> str:
         """Store a simulation and return its key. One in use is never dropped to make room."""
         with self._lock:
             if len(self._places) >= self.limits.simulations:
@@ -84,7 +112,7 @@ class Service:
         return key
 
     @contextmanager
-    def simulation(self, key: str) -> Iterator[Simulation]:
+    def simulation(self, key: str) -> Iterator[Game]:
         """Give a stored simulation to one request at a time. What that does to it is kept only if it succeeds."""
         place = self._place(key)
         with place.lock, self.working():

@@ -12,6 +12,18 @@ export const option = (value, text = value) => make("option", { value }, text);
 
 export const title = (key) => key[0].toUpperCase() + key.slice(1).replaceAll("_", " ");
 
+/** Make a select act as a menu. Left closed, it would take its first entry at the first key, and reach no other. */
+export function asMenu(select) {
+  select.onkeydown = (event) => {
+    const chooses = /^(Arrow.+|Page.+|Home|End|\S)$/.test(event.key);
+    if (!chooses || event.ctrlKey || event.metaKey || event.altKey || !select.showPicker) return;
+    if (CSS.supports("selector(:open)") && select.matches(":open")) return;
+    event.preventDefault();
+    select.showPicker();
+  };
+  return select;
+}
+
 /** Show one error in the element that it belongs to, or with no arguments clear it. */
 export function showError(element, message) {
   document.querySelectorAll("p.error").forEach((old) => old.remove());

@@ -1,12 +1,13 @@
 /** The explorer: ties the controls to the state, and the state to the server's answers. */
 
-import { $, make, option, showError, title } from "./dom.js";
+import { $, asMenu, make, option, showError, title } from "./dom.js";
 import { nameOf, newRule, ruleCard } from "./rules.js";
 import { emptyState, fromLink, scenarioOf, stateOf, toLink } from "./state.js";
 import { showBlocks } from "./view.js";
 
 const REST_MS = 400; // The decomposition takes many solves, so it waits until the controls are at rest.
-const [setup, outlines] = await Promise.all(["explorer/setup", "static/countries.json"].map(async (url) => (await fetch(url)).json()));
+const get = async (url) => (await fetch(url)).json();
+const [setup, outlines] = await Promise.all([get("explorer/setup"), get("static/countries.json")]);
 const controls = new Map(setup.rules.map((rule) => [rule.kind, rule]));
 const economy = () => setup.data.find((data) => data.name === state.data);
 
@@ -16,10 +17,12 @@ let latest = 0; // Counts changes, so that an answer to an older question is kno
 let isAsking = false;
 let isDragging = false;
 let resting;
+let decomposing; // One at a time: those that nobody waits for any more would take all the server's cores.
 
 async function post(route, question) {
   const headers = { "Content-Type": "application/json" };
-  const response = await fetch(`explorer/${route}`, { method: "POST", headers, body: JSON.stringify(question) }).catch(() => null);
+  const request = { method: "POST", headers, body: JSON.stringify(question) };
+  const response = await fetch(`explorer/${route}`, request).catch(() => null);
   if (response?.ok) return { response };
   const failed = await response?.json().catch(() => null);
   return { error: failed?.error ?? { message: "The server does not answer. Is `walras serve` still running?" } };
@@ -55,8 +58,10 @@ async function refresh() {
 
 async function complete(asked) {
   // A slider that is held still is not at rest: the map would change its scale under the user's hand.
-  if (document.querySelector("input[type=range]:active")) return void (resting = setTimeout(() => complete(asked), REST_MS));
-  const answer = await ask(true);
+  if ($("input[type=range]:active")) return void (resting = setTimeout(() => complete(asked), REST_MS));
+  await Promise.allSettled([decomposing]);
+  if (asked !== latest) return;
+  const answer = await (decomposing = ask(true));
   if (asked !== latest) return;
   await show(answer, true);
   if (asked === latest) $("#results").ariaBusy = "false";
@@ -65,7 +70,7 @@ async function complete(asked) {
 async function show({ error, cards, page, markets }, isComplete) {
   $("#results").classList.toggle("stale", Boolean(error));
   $("#status").textContent = error ? "The charts show the last scenario that solved." : "";
-  $("#step").disabled = Boolean(error);
+  $("#step").disabled = $("#keep").disabled = Boolean(error);
   if (error) {
     const named = error.rule === "growth" ? $("#turns") : $("#rules").children[cards[error.rule]?.[error.number - 1]];
     return showError(named ?? touched() ?? $("#start"), error.message.replace(/^\[\[\w+\]\] \d+: /, ""));
@@ -74,7 +79,8 @@ async function show({ error, cards, page, markets }, isComplete) {
   $("#finding").innerHTML = page.finding;
   $("#closing div").innerHTML = page.closing;
   const waiting = isComplete || state.playing ? null : "decomposition";
-  await showBlocks($("#blocks"), page.blocks, { outlines, waiting, isMoving: isDragging && !isComplete, onPick: inspect });
+  const isMoving = isDragging && !isComplete;
+  await showBlocks($("#blocks"), page.blocks, { outlines, waiting, isMoving, onPick: inspect });
   if (!markets || !state.region) return $("#markets").close();
   $("#markets-title").textContent = markets.title;
   $("#markets-finding").innerHTML = markets.finding;
@@ -100,9 +106,12 @@ const change = (place, edit) => (event) => {
 
 function drawControls() {
   const data = economy();
+  $("#link-error")?.remove();
+  if (!state.region) $("#markets").close();
   $("#data").value = state.data;
   const examples = Object.entries(setup.examples).filter(([, example]) => example.data === state.data);
-  $("#example").replaceChildren(option("", "Choose"), option("none", "No rules"), ...examples.map(([key, { name }]) => option(key, name)));
+  const starts = examples.map(([key, { name }]) => option(key, name));
+  $("#example").replaceChildren(option("", "Choose"), option("none", "No rules"), ...starts);
   $("#region").replaceChildren(option("", "None"), ...data.regions.map((label) => option(label, nameOf(data, label))));
   $("#region").value = state.region ?? "";
   $("#rules").replaceChildren(...state.rules.map((rule, place) => {
@@ -111,7 +120,10 @@ function drawControls() {
       touched = () => $("#rules").children[place];
       refresh();
     };
-    const remove = change("#rules", () => editRules(() => state.rules.splice(place, 1)));
+    const remove = change("#rules", () => {
+      editRules(() => state.rules.splice(place, 1));
+      $("#add").focus({ preventScroll: true });
+    });
     return ruleCard(rule, controls.get(rule.kind), data, state.groups, edited, remove);
   }));
   $("#add").value = "";
@@ -121,8 +133,12 @@ function drawControls() {
   $("#undo").disabled = !state.playing;
   for (const key of ["population", "productivity"]) $(`#${key}`).value = state.growth[key];
   $("#forget").disabled = !state.compare;
-  $("#kept").textContent = state.compare ? "A is kept. Change the rules to see B beside it." : "Keep this scenario, then change it.";
-  for (const select of document.querySelectorAll("[data-option]")) select.value = state.model[select.dataset.option] ?? select.options[0].value;
+  $("#kept").textContent = state.compare
+    ? "A is kept. Change the rules to see B beside it."
+    : "Keep this scenario, then change it.";
+  for (const select of document.querySelectorAll("[data-option]")) {
+    select.value = state.model[select.dataset.option] ?? select.options[0].value;
+  }
 }
 
 function editRules(edit) {
@@ -158,17 +174,20 @@ async function share() {
 }
 
 function openLink() {
-  const first = setup.data[0].name;
-  const usual = setup.examples["us-china"].data === first ? stateOf(setup.examples["us-china"], [...controls.keys()]) : emptyState(first);
+  const [first, example] = [setup.data[0].name, setup.examples["us-china"]];
+  const usual = example.data === first ? stateOf(example, [...controls.keys()]) : emptyState(first);
+  touched = () => $("#start");
   try {
     state = location.hash ? fromLink(location.hash) : usual;
     if (!economy()) throw new RangeError(`This link is for the data "${state.data}", which this server does not have.`);
+    if (!economy().regions.includes(state.region)) state.region = null;
     drawControls();
   } catch (error) {
     state = usual;
     drawControls();
-    const message = error instanceof RangeError ? error.message : "This link is damaged or cut off, so it was not opened.";
-    $("#start").append(make("div", { className: "error", role: "alert", onclick: (event) => event.target.remove() }, message));
+    const damaged = "This link is damaged or cut off, so it was not opened.";
+    const message = error instanceof RangeError ? error.message : damaged;
+    $("#start").append(make("div", { id: "link-error", className: "error", role: "alert" }, message));
   }
   refresh();
 }
@@ -176,14 +195,18 @@ function openLink() {
 $("#data").append(...setup.data.map((data) => option(data.name)));
 $("#add").append(option("", "+ Add a rule"), ...setup.rules.map(({ kind }) => option(kind, title(kind))));
 $("#data").onchange = change("#start", ({ value }) => (state = emptyState(value)));
-$("#example").onchange = change("#start", ({ value }) => {
+asMenu($("#example")).onchange = change("#start", ({ value }) => {
   const start = value === "none" ? emptyState(state.data) : stateOf(setup.examples[value], [...controls.keys()]);
   state = { ...start, compare: state.compare };
 });
-$("#add").onchange = change(() => $("#rules").lastChild, ({ value }) => editRules(() => state.rules.push(newRule(controls.get(value), economy()))));
+asMenu($("#add")).onchange = change(() => $("#rules").lastChild, ({ value }) => {
+  editRules(() => state.rules.push(newRule(controls.get(value), economy())));
+});
 $("#step").onclick = change("#turns", nextTurn);
 $("#undo").onclick = change("#turns", undoTurn);
-for (const key of ["population", "productivity"]) $(`#${key}`).onchange = change("#turns", ({ value }) => (state.growth[key] = Number(value)));
+for (const key of ["population", "productivity"]) {
+  $(`#${key}`).onchange = change("#turns", ({ value }) => (state.growth[key] = Number(value)));
+}
 $("#keep").onclick = change("#comparing", () => (state.compare = structuredClone(scenarioOf(state).scenario)));
 $("#forget").onclick = change("#comparing", () => (state.compare = null));
 for (const select of document.querySelectorAll("[data-option]")) {

@@ -1,6 +1,6 @@
 /** The card of one rule: its pickers, switches and slider. */
 
-import { make, option, title } from "./dom.js";
+import { asMenu, make, option, title } from "./dom.js";
 
 const USES = ["intermediate", "final"];
 const asList = (value) => (value === undefined ? [] : [value].flat().map(String));
@@ -27,7 +27,8 @@ export function newRule(controls, data) {
   const values = {};
   const regions = controls.pickers.filter((picker) => picker.axis === "region");
   regions.forEach((picker, place) => {
-    if (place === 0 || picker.required || !controls.sliders.length) values[picker.key] = [data.largest[place % data.largest.length]];
+    const isNamed = place === 0 || picker.required || !controls.sliders.length;
+    if (isNamed) values[picker.key] = [data.largest[place % data.largest.length]];
   });
   if (controls.sliders.length) {
     const slider = scaled(controls.sliders[0], data);
@@ -39,7 +40,8 @@ export function newRule(controls, data) {
 /** `changed` is called after each edit of the rule's values, and `remove` when the card is closed. */
 export function ruleCard(rule, controls, data, ownGroups, changed, remove) {
   const close = make("button", { ariaLabel: `Remove this ${title(rule.kind).toLowerCase()}`, onclick: remove }, "×");
-  const card = make("div", { className: "rule" }, make("header", {}, make("h3", { title: controls.help }, title(rule.kind)), close));
+  const heading = make("h3", { title: controls.help }, title(rule.kind));
+  const card = make("div", { className: "rule" }, make("header", {}, heading, close));
   card.dataset.kind = rule.kind;
   card.append(...controls.pickers.map((picker) => pickerRow(rule.values, picker, data, ownGroups, changed)));
   for (const { key, help } of controls.switches) {
@@ -47,16 +49,19 @@ export function ruleCard(rule, controls, data, ownGroups, changed, remove) {
     box.onchange = () => changed((rule.values[key] = box.checked));
     card.append(make("label", { className: "row", title: help }, make("span", { className: "key" }, title(key)), box));
   }
-  if (controls.sliders.length) card.append(sliderRow(rule.values, controls.sliders.map((slider) => scaled(slider, data)), changed));
+  const sliders = controls.sliders.map((slider) => scaled(slider, data));
+  if (sliders.length) card.append(sliderRow(rule.values, sliders, changed));
   return card;
 }
 
 function pickerRow(values, { key, axis, help }, data, ownGroups, changed) {
   const labels = axis === "use" ? USES : data[`${axis}s`];
   const known = Object.keys(data.groups[axis] ?? {});
-  const own = Object.keys(ownGroups).filter((name) => asList(ownGroups[name]).some((member) => [...labels, ...known].includes(member)));
+  const fits = (member) => labels.includes(member) || known.includes(member);
+  const own = Object.keys(ownGroups).filter((name) => asList(ownGroups[name]).some(fits));
   const chips = make("div", { className: "chips" });
-  const select = make("select", { ariaLabel: title(key), onchange: () => set([...asList(values[key]), select.value]) });
+  const select = asMenu(make("select", { ariaLabel: title(key) }));
+  select.onchange = () => set([...asList(values[key]), select.value]);
 
   function set(chosen) {
     if (chosen.length) values[key] = [...new Set(chosen)];
@@ -69,11 +74,13 @@ function pickerRow(values, { key, axis, help }, data, ownGroups, changed) {
   function draw() {
     const chosen = asList(values[key]);
     const lists = [["Groups", [...own, ...known]], [`${title(axis)}s`, labels]].filter(([, members]) => members.length);
-    const choices = lists.map(([label, members]) => make("optgroup", { label }, ...members.map((member) => option(member, nameOf(data, member)))));
+    const named = (member) => option(member, nameOf(data, member));
+    const choices = lists.map(([label, members]) => make("optgroup", { label }, ...members.map(named)));
     select.replaceChildren(option("", chosen.length ? "Add" : "All"), ...choices);
     const buttons = chosen.map((label) => {
       const text = label.startsWith("!") ? `not ${nameOf(data, label.slice(1))}` : nameOf(data, label);
-      return make("button", { ariaLabel: `Remove ${text}`, onclick: () => set(chosen.filter((other) => other !== label)) }, `${text} ×`);
+      const onclick = () => set(chosen.filter((other) => other !== label));
+      return make("button", { ariaLabel: `Remove ${text}`, onclick }, `${text} ×`);
     });
     chips.replaceChildren(...buttons, select);
   }
@@ -87,8 +94,9 @@ function sliderRow(values, sliders, changed) {
   const range = make("input", { type: "range" });
   const number = make("input", { type: "number" });
   const unit = make("span");
+  const kinds = sliders.map(({ key }) => option(key, title(key)));
   const choice = sliders.length > 1
-    ? make("select", { className: "key", ariaLabel: "Kind of change" }, ...sliders.map(({ key }) => option(key, title(key))))
+    ? make("select", { className: "key", ariaLabel: "Kind of change" }, ...kinds)
     : make("span", { className: "key" }, title(slider.key));
   const help = make("p", { className: "note" });
 

@@ -15,11 +15,13 @@ export function stateOf(example, kinds) {
   return structuredClone({ ...emptyState(data), name, groups, model, rules });
 }
 
+const onCards = (rules) => rules.map((rule, card) => ({ ...rule, card }));
+
 /** Return the scenario, and for each kind of rule the card that each of its entries comes from. */
 export function scenarioOf(state) {
   const scenario = { name: state.name, data: state.data, groups: state.groups, model: state.model };
   const cards = {};
-  for (const { kind, values, card } of state.playing ? timedRules(state) : state.rules.map((rule, card) => ({ ...rule, card }))) {
+  for (const { kind, values, card } of state.playing ? timedRules(state) : onCards(state.rules)) {
     (scenario[kind] ??= []).push(values);
     (cards[kind] ??= []).push(card);
   }
@@ -31,7 +33,7 @@ export function scenarioOf(state) {
 function timedRules(state) {
   const turns = [...state.past, state].map(({ rules, growth }) => [
     { kind: "growth", values: { population: `${growth.population}%`, productivity: `${growth.productivity}%` } },
-    ...rules.map((rule, card) => ({ ...rule, card })),
+    ...onCards(rules),
   ]);
   const timed = [];
   for (const kind of new Set(turns.flat().map((rule) => rule.kind))) {
@@ -42,7 +44,9 @@ function timedRules(state) {
       if (texts[turn] === texts[turn + 1]) return;
       const isLatest = turn === turns.length - 1;
       const times = { ...(start > 1 && { start }), ...(!isLatest && { end: turn + 1 }) };
-      timed.push(...rules.map((rule) => ({ kind, values: { ...rule.values, ...times }, card: isLatest ? rule.card : undefined })));
+      for (const { values, card } of rules) {
+        timed.push({ kind, values: { ...values, ...times }, card: isLatest ? card : undefined });
+      }
       start = turn + 2;
     });
   }
@@ -51,7 +55,8 @@ function timedRules(state) {
 
 export function toLink(state) {
   const bytes = new TextEncoder().encode(JSON.stringify(state));
-  return `#v1=${btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")).replaceAll("+", "-").replaceAll("/", "_")}`;
+  const letters = Array.from(bytes, (byte) => String.fromCharCode(byte)).join("");
+  return `#v1=${btoa(letters).replaceAll("+", "-").replaceAll("/", "_")}`;
 }
 
 /** People keep these links, so a change to the state needs a new version here. Throws if the link is damaged. */
