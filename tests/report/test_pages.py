@@ -169,3 +169,8 @@ def test_volatility_charts_call_a_level_a_level_and_do_not_draw_noise(war):
     spread = walras.charts(walras.volatility(war.economy, study._with(variables=["income"])))["spread"]
     assert spread.layout.xaxis.title.text == "Income, million US dollars"
     assert not walras.charts(walras.volatility(war.economy, study._with(variables=["subsidy_cost"])))
+
+
+def test_a_study_with_no_derivatives_still_has_a_report(tiny):
+    study = Study(draws=4).random(shock="productivity", sd=0.001, by=["region"]).wage_floor(region="North", limit=1)
+    assert "not split by source" in walras.html_report(walras.volatility(tiny, study))

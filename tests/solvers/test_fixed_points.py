@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 
+from walras import NoEquilibriumError
 from walras.solvers import (
     IterationLimitError,
     Progress,
@@ -14,6 +15,7 @@ from walras.solvers import (
     gauss_seidel,
     newton,
     tatonnement,
+    time_limit,
 )
 
 SOLVERS = {
@@ -91,3 +93,9 @@ def test_continuation_stops_where_solutions_end():
         return np.array([way])
 
     assert 0.59 < list(continuation(solve_at, np.zeros(1)))[-1][0] <= 0.6
+
+
+def test_an_inner_time_limit_cannot_extend_an_outer_one():
+    with time_limit(-1), time_limit(60), pytest.raises(NoEquilibriumError, match="time limit"):
+        anderson(np.cos, np.zeros(1), Progress())
+    assert anderson(np.cos, np.zeros(1), Progress()) == pytest.approx(0.739085)

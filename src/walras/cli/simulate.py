@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from walras.cli.console import progress_bar, show, tell, warn
+from walras.cli.console import progress_bar, show, warn
+from walras.cli.options import Data, Results, load_data, tell_destination
 from walras.cli.saving import report_file
 from walras.errors import NoEquilibriumError, ScenarioError
 
@@ -14,21 +15,17 @@ def simulate(
     scenario: Annotated[
         str | None, typer.Argument(help="A scenario file or a bundled example. With --resume, its rules are added.")
     ] = None,
-    data: Annotated[
-        str | None,
-        typer.Option(help="A bundled name, a folder or a file. By default the scenario's data, or else g20."),
-    ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the paths to this folder or .xlsx workbook.")
-    ] = None,
+    data: Data = None,
+    out: Results = None,
     periods: Annotated[int | None, typer.Option(min=1, help="How many to play, in place of the scenario's.")] = None,
     save: Annotated[Path | None, typer.Option(metavar="FILE", help="Keep the state in this .walras file.")] = None,
     resume: Annotated[Path | None, typer.Option(metavar="FILE", help="Go on from a state that --save kept.")] = None,
 ) -> None:
     """Play a scenario period by period, with growth and capital accumulation."""
     from walras.report.simulation import simulation_summary
-    from walras.sources import DEFAULT_DATA, find_scenario, load
+    from walras.sources import find_scenario
     from walras.studies import Simulation
+    from walras.tables import check_folder
     from walras.tables.saving import check_destination
     from walras.world import Scenario
 
@@ -39,13 +36,15 @@ def simulate(
         check_destination(out)
     if save is not None and save.suffix.lower() != ".walras":
         raise ScenarioError(f'--save needs a name that ends in .walras, not "{save.name}".')
+    if save is not None:
+        check_folder(save.parent)
     if resume is None:
-        simulation = Simulation(load(data if data is not None else plan.data or DEFAULT_DATA), plan)
+        simulation = Simulation(load_data(data, plan), plan)
     elif data is not None:
         raise ScenarioError("A saved simulation has its own data. Leave out --data.")
     else:
         simulation = Simulation.restore(resume)
-    warn(simulation.economy.warnings)
+        warn(simulation.economy.warnings)
     count = periods or plan._settings.periods
     with progress_bar("Periods") as advance:
         for done in range(count):
@@ -62,4 +61,4 @@ def simulate(
     if out is not None:
         simulation.save(out, files=report_file(simulation, out))
     show(summary)
-    tell("\nAdd --out DIR to write every table." if out is None else f"\nWrote the results to {out}")
+    tell_destination(out)

@@ -5,7 +5,7 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from walras.report.layout import Bar, count, page, section, table
-from walras.report.wording import NO_CHANGE_PCT, name_of, title_of
+from walras.report.wording import NO_CHANGE_PCT, ROUNDING, money, money_unit, name_of, title_of
 from walras.studies import Volatility
 
 SHOWN = 6
@@ -46,6 +46,19 @@ def headline(result: Volatility) -> tuple[str, pd.DataFrame]:
     return variable, of_variable(result.regions, variable).dropna().sort_values("sd", ascending=False)
 
 
+def described(result: Volatility, variable: str) -> tuple[str, str]:
+    """A variable's name in words, and its unit."""
+    noun = "real income" if variable == "welfare_pct" else variable.removesuffix("_pct").replace("_", " ")
+    return noun.replace("gdp", "GDP"), "%" if variable.endswith("_pct") else money_unit(result.economy)
+
+
+def varies(result: Volatility) -> bool:
+    """Whether the first variable moves by more than the solver's noise."""
+    variable, spread = headline(result)
+    noise = NO_CHANGE_PCT if variable.endswith("_pct") else ROUNDING * result.economy._accounts.gdp.sum()
+    return bool(spread["sd"].max() > noise)
+
+
 def of_variable(table: pd.DataFrame, variable: str) -> pd.DataFrame:
     """The rows of one variable."""
     return table[table.index.get_level_values("variable") == variable].droplevel("variable")
@@ -63,12 +76,12 @@ def own_shares(result: Volatility) -> "pd.Series[float] | None":
 def volatility_finding(result: Volatility) -> list[str]:
     """The finding in a sentence or two."""
     variable, spread = headline(result)
-    noun = "Welfare" if variable == "welfare_pct" else variable
-    if not spread["sd"].max() > NO_CHANGE_PCT:
+    noun, unit = described(result, variable)
+    noun = noun[0].upper() + noun[1:]
+    if not varies(result):
         return [f"{noun} does not vary over the draws."]
-    most, least = (
-        f"{name_of(result.economy, spread.index[k])} (standard deviation {spread['sd'].iloc[k]:.3g})" for k in (0, -1)
-    )
+    sizes = [f"{sd:.3g}%" if unit == "%" else money(sd) for sd in spread["sd"]]
+    most, least = (f"{name_of(result.economy, spread.index[k])} (standard deviation {sizes[k]})" for k in (0, -1))
     lines = [f"{noun} varies most in {most} and least in {least}."]
     if result.has_policy:
         effect = of_variable(result.policy_effect, variable)

@@ -39,7 +39,7 @@ _DEADLINE: ContextVar[float | None] = ContextVar("deadline", default=None)
 @contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
     """Stop every solve that this thread runs in the block, at the first iteration after some seconds."""
-    token = _DEADLINE.set(time.monotonic() + seconds)
+    token = _DEADLINE.set(min(time.monotonic() + seconds, _DEADLINE.get() or np.inf))
     try:
         yield
     finally:

@@ -2,27 +2,26 @@
 
 import pandas as pd
 
+from walras.errors import WalrasError
 from walras.report.layout import count
 from walras.report.pages import figures
 from walras.report.pages.closing import solver_checks, world_assumptions
 from walras.report.pages.document import Block, Columns, Document, Format, both_ends, present, sheet, which_ends
 from walras.report.pages.maps import world_map
 from walras.report.pages.world import SHOWN, namer
-from walras.report.volatility import headline, of_variable, own_shares, volatility_finding
-from walras.report.wording import NO_CHANGE_PCT, money, money_unit, percents, signed_money
+from walras.report.volatility import described, headline, of_variable, own_shares, varies, volatility_finding
+from walras.report.wording import NO_CHANGE_PCT, money, percents, signed_money
 from walras.studies import Volatility
 
 
 def volatility_document(result: Volatility) -> Document:
     """Return the page. It has the sources of variance if they are quick to find, or have been found."""
     variable, spread = headline(result)
-    noun = "real income" if variable == "welfare_pct" else variable.removesuffix("_pct").replace("_", " ")
-    noun = noun.replace("gdp", "GDP")
-    unit = "%" if variable.endswith("_pct") else money_unit(result.economy)
-    shown, varies = both_ends(spread["sd"], SHOWN).index, spread["sd"].max() > NO_CHANGE_PCT
-    has_sources = varies and ("sources" in vars(result) or result._sources_are_quick)
+    noun, unit = described(result, variable)
+    shown, moves = both_ends(spread["sd"], SHOWN).index, varies(result)
+    has_sources = moves and ("sources" in vars(result) or result._sources_are_quick)
     blocks = present(
-        *(_spread(result, spread, shown, noun, unit) if varies else ()),
+        *(_spread(result, spread, shown, noun, unit) if moves else ()),
         *(_policy(result, variable, noun, unit) if result.has_policy else ()),
         _sources(result, shown) if has_sources else None,
     )
@@ -89,7 +88,11 @@ def _policy(result: Volatility, variable: str, noun: str, unit: str) -> list[Blo
 
 
 def _sources(result: Volatility, shown: pd.Index) -> Block | None:
-    own = own_shares(result)
+    title = "Where the risk comes from"
+    try:
+        own = own_shares(result)
+    except WalrasError as error:
+        return Block("sources", title, f"The variance is not split by source. {error}")
     if own is None:
         shares = of_variable(result.sources, headline(result)[0])["share"]
         parts = shares.groupby(level=["region", "source"]).sum().unstack()
@@ -100,4 +103,4 @@ def _sources(result: Volatility, shown: pd.Index) -> Block | None:
     figure = figures.stacks(
         100 * parts.loc[shown], namer(result.economy), "{:.0f}%".format, "Share of variance, %", mark_total=False
     )
-    return Block("sources", "Where the risk comes from", "By exact first derivatives.", figure)
+    return Block("sources", title, "By exact first derivatives.", figure)
