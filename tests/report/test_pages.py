@@ -10,6 +10,9 @@ from walras.report.pages.maps import outlines_text, world_map
 from walras.sources import example_files, read_scenario
 
 EXAMPLES = example_files(None)
+FITTED = """() => [...document.querySelectorAll(".chart")].every(
+  (chart) => Math.abs(chart.querySelector("svg").clientWidth - chart.clientWidth) < 2
+)"""
 # Pairs of texts in one chart whose boxes overlap, and texts that leave the page.
 CLASHES = """() => [...document.querySelectorAll(".chart")].flatMap((chart) => {
   const texts = [...chart.querySelectorAll("text")].filter((text) => text.textContent.trim());
@@ -41,9 +44,8 @@ def results(war):
     }
 
 
-def opened(page, result, tmp_path, width=1280):
+def opened(page, result, tmp_path):
     (file := tmp_path / "report.html").write_text(walras.html_report(result), encoding="utf-8")
-    page.set_viewport_size({"width": width, "height": 800})
     page.goto(file.as_uri())
     page.wait_for_function(
         "() => [...document.querySelectorAll('.chart')].every((c) => c.querySelector('.trace, .point'))"
@@ -69,13 +71,15 @@ def test_the_charts_hold_the_results_figures(war):
 
 
 @pytest.mark.parametrize("kind", ["world", "markets", "simulation", "volatility", "country", "food"])
-@pytest.mark.parametrize("width", [1280, 375])
-def test_a_report_opens_offline_with_every_chart_legible(page, results, kind, width, tmp_path):
-    opened(page, results[kind], tmp_path, width)
+def test_a_report_opens_offline_with_every_chart_legible(page, results, kind, tmp_path):
+    opened(page, results[kind], tmp_path)
     assert page.locator(".chart").count() == len(walras.charts(results[kind])) > 0
     assert page.locator("h2").all_inner_texts()[-2:] == ["Assumptions", "Checks"]
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert page.evaluate(CLASHES) == []
+    for width in (1280, 375):
+        page.set_viewport_size({"width": width, "height": 800})
+        page.wait_for_function(FITTED)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.evaluate(CLASHES) == []
 
 
 def test_the_world_report_says_the_finding_and_draws_every_country(page, war, tmp_path):

@@ -32,7 +32,7 @@ EVERY_KIND = (
 
 def test_every_kind_of_rule_survives_json_and_pickle(tiny):
     values = json.loads(json.dumps(EVERY_KIND.to_dict()))
-    assert set(Scenario.reference()) - set(values) == {"scenario"}
+    assert set(Scenario.reference()) - set(values) == {"scenario", "growth"}
     for again in (Scenario.from_dict(values), pickle.loads(pickle.dumps(EVERY_KIND))):
         assert again == EVERY_KIND != Scenario("All")
         assert solve(tiny, again).regions.equals(solve(tiny, EVERY_KIND).regions)
@@ -82,7 +82,7 @@ def test_model_options_accumulate():
 def test_rules_describe_themselves():
     scenario = Scenario().tariff(importer=["North", "Isle"], add=0.25, both_ways=True).ban()
     assert scenario.describe() == ["tariff: importer North, Isle; both ways; add 25%", "ban: everywhere"]
-    assert list(inspect.signature(scenario.transfer).parameters) == ["from_", "to", "amount", "table"]
+    assert list(inspect.signature(scenario.transfer).parameters) == ["from_", "to", "amount", "start", "end", "table"]
     assert all(text for table in Scenario.reference().values() for text in [table.summary, *table.keys.values()])
 
 

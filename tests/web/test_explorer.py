@@ -70,9 +70,13 @@ def test_pickers_build_a_scenario_that_downloads_as_a_file(explorer, tmp_path):
 
 
 def test_every_kind_of_rule_and_every_example_solves_as_it_is_offered(explorer):
+    explorer.select_option("#example", "none")
     for kind in [kind for kind, rule in Scenario._kinds.items() if rule is not Growth]:
-        explorer.select_option("#add", kind)
-        assert at_rest(explorer).locator(".error").count() == 0, kind
+        with explorer.expect_response(
+            lambda response, kind=kind: f'"{kind}"' in (response.request.post_data or "")
+        ) as asked:
+            explorer.select_option("#add", kind)
+        assert "error" not in asked.value.json(), kind
         explorer.click(".rule:last-child header button")
     for name in ("sanctions", "oil-cut", "two-blocs"):
         explorer.select_option("#example", name)

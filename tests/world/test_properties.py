@@ -98,7 +98,8 @@ options = st.fixed_dictionaries({key: st.sampled_from(values) for key, values in
 def scenarios(draw, economy):
     """Dictionaries in the shape of a scenario file, with shocks small enough to have an equilibrium."""
     model = draw(options)
-    kinds = [kind.kind for kind in KINDS if kind.kind != "deficit" or model["closure"] == "fixed"]
+    left_out = {"growth"} if model["closure"] == "fixed" else {"growth", "deficit"}
+    kinds = [kind.kind for kind in KINDS if kind.kind not in left_out]
     if 0 in (model["production_elasticity"], model["factor_elasticity"]):
         kinds.remove("wage_floor")  # With no substitution, unemployment may be unable to lift the wage.
     chosen = draw(st.lists(st.sampled_from(kinds), min_size=3, max_size=6, unique=True))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
+from pydantic.fields import FieldInfo
 
 from walras.errors import ScenarioError
 from walras.rules.entries import Entry
@@ -29,8 +30,16 @@ class Timed(Rule):
             raise ValueError(f"it would end in period {self.end}, before its start in {self.start}")
         return self
 
+    @classmethod
+    def fields(cls) -> dict[str, FieldInfo]:
+        return _times_last(super().fields())
+
     def as_dict(self) -> dict[str, Any]:
-        return dict(sorted(super().as_dict().items(), key=lambda item: item[0] in TIMES))
+        return _times_last(super().as_dict())
+
+
+def _times_last(by_key: dict[str, Any]) -> dict[str, Any]:
+    return dict(sorted(by_key.items(), key=lambda item: item[0] in TIMES))
 
 
 @dataclass
