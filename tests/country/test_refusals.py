@@ -159,3 +159,11 @@ def test_accounts_left_to_the_default_are_reported(sam):
     assert solve(sam, S.elasticities(cet={"food": 1})).warnings == (
         "The cet elasticity is the assumed 2 for goods, services, fuel.",
     )
+
+
+def test_scaling_tariffs_that_do_not_exist_is_reported(sam, invent):
+    free = invent(without="mtax")
+    assert solve(free, S.tariff(scale=0.5)).warnings == (
+        "The tariff rules change nothing: the SAM has no tariffs to scale or remove.",
+    )
+    assert solve(free, S.tariff(add=0.1)).warnings == solve(sam, S.tariff(scale=0)).warnings == ()

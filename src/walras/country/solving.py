@@ -44,11 +44,19 @@ def solve(sam: Sam, scenario: Scenario | None = None, *, max_iterations: int | N
             raise ScenarioError(scenario._place(f"[closure]: {error}")) from None
         _refuse_idle_rules(scenario, shocks, levers)
         parameters, warnings = resolve(settings.elasticities, axes)
+        warnings += _idle_tariffs(scenario, shocks)
         model, progress = Model(shocks, parameters, levers), Progress(TOLERANCE, max_iterations)
         result = Result(sam, scenario, Point(model, find_equilibrium(model, progress)), progress, tuple(warnings))
     if failed := [name for name, gap in result.checks.items() if not gap <= CHECK_TOLERANCE]:
         raise NoEquilibriumError(f"No equilibrium found: the solver's answer fails the check of {failed[0]}.")
     return result
+
+
+def _idle_tariffs(scenario: Scenario, shocks: Shocks) -> list[str]:
+    is_ruled = any(entry.rules[0].kind == "tariff" for entry in scenario._entries)
+    if is_ruled and not shocks.rates["import"].any() and not shocks.base.rates["import"].any():
+        return ["The tariff rules change nothing: the SAM has no tariffs to scale or remove."]
+    return []
 
 
 def _refuse_idle_rules(scenario: Scenario, shocks: Shocks, levers: Levers) -> None:
