@@ -1,7 +1,10 @@
+import io
 import os
 import shutil
+import struct
 import urllib.parse
 import urllib.request
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -68,6 +71,52 @@ def hostile(tiny, odd_names):
 
     names = odd_names | {"West": "FRA", "Isle": "JPN"}
     return walras.Economy(**{key: table.replace(names) for key, table in tiny.tables().items()}, name="<i>odd")
+
+
+@pytest.fixture(scope="session")
+def xlsb():
+    """Save rows in the fewest records of the binary workbook format that make one sheet.
+
+    A cell may be (record type, style, bytes). Styles 1 to 3 show 0%, 0.0% and a number with a quoted percent sign.
+    """
+
+    def varint(n):
+        return bytes([n]) if n < 128 else bytes([n % 128 + 128]) + varint(n // 128)
+
+    def record(kind, data=b""):
+        return varint(kind) + varint(len(data)) + data
+
+    def text(value):
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    def cell(column, value):
+        if not isinstance(value, tuple):
+            value = (6, 0, text(value)) if isinstance(value, str) else (5, 0, struct.pack("<d", value))
+        kind, style, data = value
+        return record(kind, (struct.pack("<I", column) if kind < 12 else b"") + struct.pack("<I", style) + data)
+
+    def group(start, records):
+        return record(start, struct.pack("<I", len(records))) + b"".join(records) + record(start + 1)
+
+    def save(name, rows):
+        extent = struct.pack("<4I", 0, len(rows) - 1, 0, max(map(len, rows)) - 1)
+        sheet = [record(129), record(148, extent), record(145)]
+        for number, row in enumerate(rows):
+            sheet.append(record(0, struct.pack("<I13x", number)))
+            sheet += [cell(column, value) for column, value in enumerate(row) if value is not None]
+        formats = [record(44, struct.pack("<H", key) + text(code)) for key, code in [(164, "0.0%"), (165, '0"%"')]]
+        styles = [record(47, struct.pack("<2xH12x", key)) for key in (0, 9, 164, 165)]
+        book = record(131) + record(143) + record(156, struct.pack("<2I", 0, 1) + text("rId1") + text(name))
+        links = '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>'
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("xl/workbook.bin", book + record(144) + record(157) + record(132))
+            archive.writestr("xl/_rels/workbook.bin.rels", links)
+            archive.writestr("xl/styles.bin", group(615, formats) + group(626, styles[1:2]) + group(617, styles))
+            archive.writestr("xl/worksheets/sheet1.bin", b"".join([*sheet, record(146), record(130)]))
+        return content.getvalue()
+
+    return save
 
 
 @pytest.fixture(scope="session")

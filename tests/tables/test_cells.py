@@ -1,9 +1,11 @@
 """A cell is read right, or refused with its place."""
 
 import io
+import struct
 
 import openpyxl
 import pytest
+import xlwt
 
 import walras
 from walras.tables import Column, Labels, read_table
@@ -65,6 +67,40 @@ def test_an_error_or_a_formula_with_no_result_is_no_blank(cell, file):
     book.save(content)
     with pytest.raises(walras.DataError, match=r'row 2, column "tariff".*spreadsheet error'):
         read_table(file(content.getvalue(), "t.xlsx"), COLUMNS)
+
+
+def test_an_xls_file_keeps_percentages_and_errors(file):
+    def saved(book):
+        book.save(content := io.BytesIO())
+        return file(content.getvalue(), "t.xls")
+
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("s")
+    for column, title in enumerate(["region", "sector", "value", "tariff (%)"]):
+        sheet.write(0, column, title)
+    for row, shown in enumerate(["0%", "0.0%", '0"%"', "0_%", "General"], 1):
+        for column, cell in enumerate(["A", f"x{row}", 1, 1.5]):
+            sheet.write(row, column, cell, xlwt.easyxf(num_format_str=shown if column == 3 else "General"))
+    assert read_table(saved(book), COLUMNS).frame["tariff"].tolist() == pytest.approx([1.5, 1.5, 0.015, 0.015, 0.015])
+    for column, cell in enumerate(["B", "x", 1]):
+        sheet.write(6, column, cell)
+    sheet.row(6).set_cell_error(3, 42)
+    with pytest.raises(walras.DataError, match="row 7.*spreadsheet error #N/A"):
+        read_table(saved(book), COLUMNS)
+
+
+def test_an_xlsb_file_keeps_percentages(xlsb, file):
+    rows = [["A", f"x{style}", 1, (5, style, struct.pack("<d", 1.5))] for style in range(4)]
+    table = read_table(file(xlsb("s", [["region", "sector", "value", "tariff (%)"], *rows]), "t.xlsb"), COLUMNS)
+    assert table.frame["tariff"].tolist() == pytest.approx([0.015, 1.5, 1.5, 0.015])
+
+
+@pytest.mark.parametrize(("kind", "rest"), [(3, 0), (14, 0), (11, 20), (11, 300)], ids=str)
+def test_an_error_in_an_xlsb_file_is_no_blank(kind, rest, xlsb, file):
+    """As a value, as a value in the short form, and as the result of a short and of a long formula."""
+    rows = [[column.name for column in COLUMNS], ["A", "x", 1, 0.1], ["B", "x", 1, (kind, 0, b"\7" + bytes(rest))]]
+    with pytest.raises(walras.DataError, match='row 3, column "tariff".*#DIV/0!'):
+        read_table(file(xlsb("s", rows), "t.xlsb"), COLUMNS)
 
 
 def test_an_ods_file_keeps_percentages_merged_labels_and_errors(makers, file):

@@ -2,23 +2,14 @@
 
 import io
 import zipfile
-from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 from walras.tables import limits
+from walras.tables.marks import Marks
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
-
-
-@dataclass
-class Marks:
-    """The special cells of one sheet. Positions count from 0."""
-
-    percent: list[tuple[slice, slice]] = field(default_factory=list)
-    errors: list[tuple[int, int, str]] = field(default_factory=list)
-    merged: list[tuple[int, int, int]] = field(default_factory=list)
 
 
 def ods_marks(content: bytes, name: str) -> dict[str, Marks]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from walras.tables import limits
+from walras.tables.binary import xlsb_marks
 from walras.tables.grid import Grid
 from walras.tables.matrices import HEAD_ROWS, Row, grid_rows
 from walras.tables.members import Member
@@ -29,9 +30,10 @@ def workbook_matrices(member: Member) -> dict[str, Callable[[], Sheet]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     with as_data_error(member.name):
-        book = CalamineWorkbook.from_filelike(io.BytesIO(b"".join(member.blocks())))
+        content = b"".join(member.blocks())
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    return {name: partial(_binary_sheet, book, name, f'{member.name}, sheet "{name}"') for name in names}
+    return {name: partial(_binary_sheet, book, content, name, f'{member.name}, sheet "{name}"') for name in names}
 
 
 def _is_binary(member: Member) -> bool:
@@ -46,15 +48,20 @@ def _whole_sheet(grids: Mapping[str, Grid], name: str) -> Sheet:
     return grids[name], partial(grid_rows, grids[name])
 
 
-def _binary_sheet(book: Any, sheet_name: str, name: str) -> Sheet:
-    with as_data_error(name):
+def _binary_sheet(book: Any, content: bytes, sheet_name: str, name: str) -> Sheet:
+    errors: dict[int, dict[int, str]] = {}
+    with as_data_error(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for row, column, error in xlsb_marks(archive, sheet_name, formats=False).errors:
+            errors.setdefault(row, {})[column] = error
         sheet = book.get_sheet_by_name(sheet_name)
     height, width = (sheet.end[0] + 1, sheet.end[1] + 1) if sheet.end else (0, 0)
     limits.check_cells(height, width, name)
 
     def lines() -> Iterator[list[Any]]:
-        # Calamine leaves out the blank columns on the left.
-        return ([""] * (width - len(cells)) + cells for cells in (sheet.iter_rows() if height else ()))
+        for row, filled in enumerate(sheet.iter_rows() if height else ()):
+            # Calamine leaves out the blank columns on the left.
+            cells = [""] * (width - len(filled)) + filled
+            yield [errors[row].get(column, cell) for column, cell in enumerate(cells)] if row in errors else cells
 
     def rows(top: int, left: int) -> Iterator[Row]:
         for number, cells in islice(enumerate(lines(), 1), top, None):

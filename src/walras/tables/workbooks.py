@@ -13,11 +13,12 @@ import numpy as np
 
 from walras.errors import DataError
 from walras.tables import limits
+from walras.tables.binary import linked_part, xls_marks, xlsb_marks
 from walras.tables.grid import Grid
-from walras.tables.opendocument import Marks, ods_marks
+from walras.tables.marks import Marks, percent_styles
+from walras.tables.opendocument import ods_marks
 from walras.tables.typed import typed_cells
 
-_BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 _CHECKED_BYTES = 5_000_000
 _CELL = rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"'
 
@@ -31,7 +32,7 @@ def workbook_sheets(content: bytes, name: str) -> dict[str, Callable[[], Grid]]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     return {
-        sheet: partial(_sheet_grid, book, content, sheet, f'{name}, sheet "{sheet}"', marks.get(sheet, Marks()))
+        sheet: partial(_sheet_grid, book, content, sheet, f'{name}, sheet "{sheet}"', marks.get(sheet))
         for sheet in sheets
     }
 
@@ -49,56 +50,50 @@ def as_data_error(name: str) -> Iterator[None]:
         ) from error
 
 
-def _sheet_grid(book: Any, content: bytes, sheet_name: str, name: str, marks: Marks) -> Grid:
+def _sheet_grid(book: Any, content: bytes, sheet_name: str, name: str, known: Marks | None) -> Grid:
     with as_data_error(name):
-        xml, percent_styles = _xlsx_parts(content, sheet_name)
-        _check_extent(xml, name)
+        marks = known or _excel_marks(content, sheet_name, name)
         sheet = book.get_sheet_by_name(sheet_name)
         shape: tuple[int, int] = (sheet.end[0] + 1, sheet.end[1] + 1) if sheet.end else (0, 0)
         limits.check_cells(*shape, name)
         rows = sheet.to_python(skip_empty_area=False) if sheet.end else []
     values = [value for row in rows for value in row]
-    for row, column, error in [*_errors(xml), *marks.errors]:
+    for row, column, error in marks.errors:
         if row < shape[0] and column < shape[1]:
             values[row * shape[1] + column] = error
     percent = np.zeros(shape, dtype=bool)
     for block in marks.percent:
         percent[block] = True
-    if percent_styles:
-        for letters, digits in re.findall(_CELL + rb'[^>]*? s="(?:%s)"' % b"|".join(percent_styles), xml):
-            row, column = _position(letters, digits)
-            percent[row : row + 1, column : column + 1] = True
     text, stored = typed_cells(values)
     stored = stored.reshape(shape)
     merged = [(top, bottom, left) for (top, left), (bottom, right) in sheet.merged_cell_ranges or () if left == right]
     return Grid(name, shape, text, stored, percent & stored, range(1, shape[0] + 1), merged=merged + marks.merged)
 
 
-def _xlsx_parts(content: bytes, sheet_name: str) -> tuple[bytes, list[bytes]]:
-    """An xlsx sheet's XML and the styles that show a percentage; nothing for other formats.
-
-    Calamine gives neither formats nor errors: it reads an error as a blank, which would pass for zero.
-    """
+def _excel_marks(content: bytes, sheet_name: str, name: str) -> Marks:
     if not content.startswith(b"PK"):
-        return b"", []
+        return xls_marks(content, sheet_name)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            return b"", []
+        if "xl/workbook.bin" in archive.namelist():
+            return xlsb_marks(archive, sheet_name)
+        return _xlsx_marks(archive, sheet_name, name)
 
-        def find(member: str, path: str) -> list[ElementTree.Element]:
-            return ElementTree.fromstring(archive.read(member)).findall(path) if member in archive.namelist() else []
 
-        sheet = next(sheet for sheet in find("xl/workbook.xml", ".//{*}sheet") if sheet.get("name") == sheet_name)
-        link = next(value for key, value in sheet.items() if key.endswith("}id"))
-        target = find("xl/_rels/workbook.xml.rels", f"*[@Id='{link}']")[0].attrib["Target"]
-        formats = _BUILT_IN_PERCENT_FORMATS | {
-            custom.attrib["numFmtId"]
-            for custom in find("xl/styles.xml", "{*}numFmts/*")
-            if "%" in re.sub(r'"[^"]*"|\\.', "", custom.attrib["formatCode"])
-        }
-        styles = enumerate(find("xl/styles.xml", "{*}cellXfs/*"))
-        percent_styles = [b"%d" % number for number, style in styles if style.get("numFmtId") in formats]
-        return archive.read(target[1:] if target.startswith("/") else f"xl/{target}"), percent_styles
+def _xlsx_marks(archive: zipfile.ZipFile, sheet_name: str, name: str) -> Marks:
+    def find(member: str, path: str) -> list[ElementTree.Element]:
+        return ElementTree.fromstring(archive.read(member)).findall(path) if member in archive.namelist() else []
+
+    sheet = next(sheet for sheet in find("xl/workbook.xml", ".//{*}sheet") if sheet.get("name") == sheet_name)
+    link = next(value for key, value in sheet.items() if key.endswith("}id"))
+    xml = archive.read(linked_part(archive, "xl/_rels/workbook.xml.rels", link))
+    _check_extent(xml, name)
+    marks = Marks(errors=list(_errors(xml)))
+    codes = {int(own.attrib["numFmtId"]): own.attrib["formatCode"] for own in find("xl/styles.xml", "{*}numFmts/*")}
+    formats = (int(style.get("numFmtId", 0)) for style in find("xl/styles.xml", "{*}cellXfs/*"))
+    if styles := b"|".join(b"%d" % style for style in percent_styles(formats, codes)):
+        for cell in re.findall(_CELL + rb'[^>]*? s="(?:%s)"' % styles, xml):
+            marks.add_percent(*_position(*cell))
+    return marks
 
 
 def _check_extent(xml: bytes, name: str) -> None:

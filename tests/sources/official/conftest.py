@@ -2,7 +2,6 @@
 
 import csv
 import io
-import struct
 import zipfile
 from types import SimpleNamespace
 
@@ -136,6 +135,9 @@ class World:
 class Save:
     """Turns rows into the bytes of a file."""
 
+    def __init__(self, xlsb):
+        self.xlsb = xlsb
+
     @staticmethod
     def csv(rows, number=str, encoding="utf-8", **dialect):
         text = io.StringIO()
@@ -161,39 +163,6 @@ class Save:
                 archive.writestr(name, data)
         return content.getvalue()
 
-    def xlsb(self, name, rows):
-        """The fewest records of the binary workbook format that make one sheet."""
-
-        def varint(n):
-            return bytes([n]) if n < 128 else bytes([n % 128 + 128]) + varint(n // 128)
-
-        def record(kind, data=b""):
-            return varint(kind) + varint(len(data)) + data
-
-        def text(value):
-            return struct.pack("<I", len(value)) + value.encode("utf-16-le")
-
-        sheet = (
-            record(129) + record(148, struct.pack("<4I", 0, len(rows) - 1, 0, max(map(len, rows)) - 1)) + record(145)
-        )
-        for number, row in enumerate(rows):
-            sheet += record(0, struct.pack("<I13x", number))
-            for column, cell in enumerate(row):
-                if cell is None:
-                    continue
-                kind, data = (6, text(cell)) if isinstance(cell, str) else (5, struct.pack("<d", cell))
-                sheet += record(kind, struct.pack("<I4x", column) + data)
-        book = record(131) + record(143) + record(156, struct.pack("<2I", 0, 1) + text("rId1") + text(name))
-        return self.zip(
-            {
-                "xl/workbook.bin": book + record(144) + record(157) + record(132),
-                "xl/_rels/workbook.bin.rels": (
-                    '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>'
-                ),
-                "xl/worksheets/sheet1.bin": sheet + record(146) + record(130),
-            }
-        )
-
 
 @pytest.fixture
 def world():
@@ -201,8 +170,8 @@ def world():
 
 
 @pytest.fixture
-def save():
-    return Save()
+def save(xlsb):
+    return Save(xlsb)
 
 
 @pytest.fixture

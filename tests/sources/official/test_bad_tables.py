@@ -22,6 +22,14 @@ def test_a_cell_that_is_no_number_is_placed(cell, kind, world, save, read):
         read({"csv": rows, "xlsx": save.xlsx({"Sheet1": rows}), "xlsb": save.xlsb("Sheet1", rows)}[kind])
 
 
+@pytest.mark.parametrize(("kind", "rest"), [(3, 0), (14, 0), (11, 20), (11, 300)], ids=str)
+def test_an_error_value_in_xlsb_is_no_zero(kind, rest, world, save, read):
+    rows = world.icio()
+    rows[4][2] = (kind, 0, b"\x17" + bytes(rest))
+    with refused(r"row 5, column C \(USA_C17_18\): .*#REF!"):
+        read(save.xlsb("Sheet1", rows))
+
+
 def test_repeated_labels(world, read):
     rows = world.icio()
     with refused('rows 2 and 3 are both "USA_A01"'):
