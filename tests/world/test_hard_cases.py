@@ -106,3 +106,19 @@ def test_an_extreme_policy_solves_or_names_an_economic_cause(tiny, scenario):
         assert max(solve(tiny, scenario).checks.values()) < 1e-7
     except NoEquilibriumError as error:
         assert error.cause != "not-converged", error
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        Scenario().tariff(importer="R1", add="25%"),
+        Scenario().tariff(add="10%"),
+        Scenario().productivity(region="R1", scale=1.1),
+        Scenario().trade_cost(scale=1.2),
+    ],
+    ids=["one tariff", "all tariffs", "productivity", "trade costs"],
+)
+def test_a_factor_becomes_free_where_sectors_use_it_in_nearly_the_same_proportion(scenario):
+    result = solve(walras.Economy.random(3, 2, seed=4), scenario.model(factor_elasticity=0))
+    assert max(result.checks.values()) < 1e-8
+    assert result.factors.loc["R3", "price_pct"].min() == -100

@@ -1,6 +1,10 @@
 """Finding the state at which a model's markets clear."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
 
 from walras.solvers import (
     Array,
@@ -20,6 +24,8 @@ from walras.world.sweep import Sweep
 
 PATH_TOLERANCE = 1e-6
 """Enough for a point on the way, which only serves as the next guess."""
+DRIFT_SWEEPS = 200
+CORNERS = 4
 
 
 def find_equilibrium(model: Model, progress: Progress, start: State | None = None) -> tuple[State, Flows]:
@@ -76,6 +82,28 @@ def _path(sweep: Sweep, progress: Progress) -> Iterator[tuple[float, Model, Stat
         yield way, part(way), sweep.unpack(x)
 
 
+def _corners(sweep: Sweep, x: Array, progress: Progress) -> Iterator[Array]:
+    """Yield the solutions with one more factor held free, for the factors whose prices fall fastest from `x`.
+
+    Where sectors use factors in fixed and nearly equal proportions, factor prices barely affect demand. They then
+    creep towards such a corner too slowly for any solver to follow.
+    """
+    state, later = sweep.unpack(x), x
+    for _ in range(DRIFT_SWEEPS):
+        later = (later + sweep(later)) / 2
+    drift = np.where(state.scarcity > -1, sweep.unpack(later).scarcity - state.scarcity, np.inf)
+
+    def held(x: Array, ceiling: Array) -> Array:
+        moved = sweep.unpack(sweep(x))
+        return sweep.pack(moved._replace(scarcity=np.minimum(moved.scarcity, ceiling)))
+
+    for factor in drift.argsort(axis=None)[:CORNERS]:
+        ceiling = np.full(drift.shape, np.inf)
+        ceiling.flat[factor] = -1
+        with suppress(StalledError):
+            yield anderson(partial(held, ceiling=ceiling), later, progress, weights=sweep.weights)
+
+
 def _follow_path(sweep: Sweep, progress: Progress) -> tuple[State, Flows]:
     model, solver = sweep.model, sweep.model.options.solver
     progress.continued = True
@@ -97,6 +125,10 @@ def _follow_path(sweep: Sweep, progress: Progress) -> tuple[State, Flows]:
         return found
     if fault := find_limit(model, sweep.unpack(end)):
         raise no_equilibrium(fault, way, progress)
+    if model.supply.each_can_be_free:
+        for corner in _corners(sweep, end, progress):
+            if found := _sound_solution(sweep, corner, progress):
+                return found
     how = f"the solver got {way:.0%} of the way from the baseline to the scenario"
     remedy = "Make the shock smaller, or raise the elasticities." if solver == "auto" else 'Try solver = "auto".'
     raise stopped_short(model, state, progress, "not-converged", how, remedy)
